@@ -1,0 +1,1 @@
+"""A back office for German Redispatch 2.0."""
