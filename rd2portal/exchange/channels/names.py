@@ -1,0 +1,43 @@
+"""File names and arrival keys as all channels treat them."""
+
+import hashlib
+from collections.abc import Iterator
+from itertools import count
+
+MAX_NAME = 255
+_UNFINISHED = (".tmp", ".part", ".filepart")
+
+
+def printable(text: str, limit: int = MAX_NAME) -> str:
+    """A stranger's text, fit for the database and the screen. Cutting keeps the end, and so an extension."""
+    if not text.isprintable():
+        try:  # Bytes that are no UTF-8 reach us as surrogates, and mostly come from Windows.
+            text.encode()
+        except UnicodeEncodeError:
+            text = "".join(_from_windows(character) for character in text)
+        text = "".join(character if character.isprintable() else "_" for character in text)
+    return text if len(text) <= limit else text[: limit - 17] + "…" + text[-16:]
+
+
+def _from_windows(character: str) -> str:
+    if "\udc80" <= character <= "\udcff":
+        return bytes([ord(character) - 0xDC00]).decode("cp1252", "replace")
+    return character
+
+
+def is_unfinished(name: str) -> bool:
+    """Whether the name is one that programs write under before they rename."""
+    return name.startswith(".") or name.lower().endswith(_UNFINISHED)
+
+
+def numbered(name: str) -> Iterator[str]:
+    """The name itself, then `x-2.xml`, `x-3.xml` and so on."""
+    yield name
+    dot = name.lower().rfind(".xml")
+    stem, extension = (name, "") if dot < 0 else (name[:dot], name[dot:])
+    for number in count(2):
+        yield f"{stem}-{number}{extension}"
+
+
+def arrival_key(*parts: object) -> str:
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()
