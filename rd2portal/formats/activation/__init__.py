@@ -1,0 +1,1 @@
+"""The ActivationDocument: orders, responses and their updates."""
