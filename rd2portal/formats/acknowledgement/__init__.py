@@ -1,0 +1,1 @@
+"""The AcknowledgementDocument: the answer to every other document."""

@@ -1,0 +1,79 @@
+"""The formats, their versions and the days on which each applies, as listed in xsd/versions.toml."""
+
+import tomllib
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+ACTIVATION = "ActivationDocument"
+STAMMDATEN = "Stammdaten"
+ACKNOWLEDGEMENT = "AcknowledgementDocument"
+PLANNING = "PlannedResourceScheduleDocument"
+OUTAGE = "Unavailability_MarketDocument"
+COSTS = "Kostenblatt"
+CONSTRAINT = "NetworkConstraintDocument"
+STATUS_REQUEST = "StatusRequest_MarketDocument"
+CASCADE = "Kaskade"
+
+OTHER_FORMATS = (PLANNING, OUTAGE, COSTS, CONSTRAINT, STATUS_REQUEST, CASCADE)
+FORMATS = (ACTIVATION, STAMMDATEN, ACKNOWLEDGEMENT, *OTHER_FORMATS)
+
+VERSION_ATTRIBUTE = "DtdBDEWNachrichtenVersion"
+XSD_FOLDER = Path(__file__).parent / "xsd"
+
+
+@dataclass(frozen=True, slots=True)
+class Version:
+    format: str
+    name: str
+    valid_from: date | None  # None: it never applied.
+    valid_until: date | None  # Exclusive.
+    schema: Path
+    table: str  # Names its table of process steps; empty where the format has none.
+
+    def __str__(self) -> str:
+        return self.name
+
+    def applies_on(self, day: date) -> bool:
+        return self.valid_from is not None and self.valid_from <= day < (self.valid_until or date.max)
+
+
+def load(folder: Path) -> dict[str, dict[str, Version]]:
+    """The versions in a folder's versions.toml, by format and name."""
+    listed = tomllib.loads((folder / "versions.toml").read_text(encoding="utf-8"))
+    return {
+        format: {
+            name: Version(
+                format,
+                name,
+                row.get("valid_from"),
+                row.get("valid_until"),
+                folder / row["schema"],
+                row.get("table", ""),
+            )
+            for name, row in rows.items()
+        }
+        for format, rows in listed.items()
+    }
+
+
+VERSIONS = load(XSD_FOLDER)
+
+
+def known(format: str) -> list[Version]:
+    """A format's versions, oldest first."""
+    return list(VERSIONS.get(format, {}).values())
+
+
+def find(format: str, name: str) -> Version | None:
+    return VERSIONS.get(format, {}).get(name)
+
+
+def in_force(format: str, day: date) -> Version:
+    """The version that applies on a German day.
+
+    For a day whose version we do not have, this is the last one before it, or else the first that ever applied.
+    """
+    applied = [(version.valid_from, version) for version in VERSIONS[format].values() if version.valid_from]
+    begun = [version for start, version in applied if start <= day]
+    return begun[-1] if begun else applied[0][1]
