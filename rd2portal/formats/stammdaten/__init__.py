@@ -1,0 +1,1 @@
+"""The Stammdaten format: master data of resources, clusters and control groups."""
