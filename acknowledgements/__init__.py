@@ -1,0 +1,1 @@
+"""Writing and matching ACKs, and their deadlines."""

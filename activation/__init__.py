@@ -1,0 +1,1 @@
+"""Activation orders, responses and updates with their time series."""

@@ -1,0 +1,16 @@
+"""The `rd2portal` command: Django's management commands, and `validate`, which needs no database."""
+
+import os
+import sys
+
+
+def main() -> None:
+    if sys.argv[1:2] == ["validate"]:
+        from rd2portal.formats.validate import main as validate
+
+        sys.exit(validate(sys.argv[2:]))
+
+    from django.core.management import execute_from_command_line
+
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "rd2portal.settings")
+    execute_from_command_line(["rd2portal", *sys.argv[1:]])

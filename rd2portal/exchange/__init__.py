@@ -1,0 +1,1 @@
+"""The document ledger, intake, delivery and channels."""

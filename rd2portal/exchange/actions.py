@@ -1,0 +1,122 @@
+"""What a clerk can do with a document in the ledger. Pages and API offer exactly the actions in `ACTIONS`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+from django_stubs_ext import StrOrPromise
+
+from rd2portal.exchange import ledger
+from rd2portal.exchange.handlers import registry
+from rd2portal.exchange.models import NEEDS_ATTENTION, Direction, Document, Status
+from rd2portal.market.access import Actor, Right
+from rd2portal.market.audit import Action
+from rd2portal.market.directory import Directory
+from rd2portal.market.errors import Refused
+
+
+@dataclass(frozen=True, slots=True)
+class DocumentAction:
+    label: StrOrPromise
+    logged_as: Action
+    applies: Callable[[Document], bool]
+    # The fields to change; raises Refused where the action would do harm.
+    changes: Callable[[Document, Actor, datetime], dict[str, Any]]
+
+
+def _refuse_if_superseded(document: Document) -> None:
+    later = ledger.versions_of(document).filter(version__gt=document.version or 0)
+    if later.exclude(status__in=(Status.APPROVAL, Status.DISCARDED)).exists():
+        raise Refused(_("Eine höhere Version dieses Dokuments wurde schon gesendet."))
+
+
+def _approve(document: Document, actor: Actor, now: datetime) -> dict[str, Any]:
+    if actor.user is None or actor.user.pk == document.created_by_id:
+        raise Refused(_("Die Freigabe muss eine zweite Person erteilen."))
+    _refuse_if_superseded(document)
+    return {"status": Status.QUEUED}
+
+
+def _resend(document: Document, actor: Actor, now: datetime) -> dict[str, Any]:
+    _refuse_if_superseded(document)
+    return {"status": Status.EXPORTED, "due_at": None, "decided_at": None, "reason_codes": "", "reason": ""}
+
+
+def _retry(document: Document, actor: Actor, now: datetime) -> dict[str, Any]:
+    if document.status == Status.HELD:
+        return {"due_at": now}
+    if Directory().partner(document.peer) is None:
+        raise Refused(_("Der Absender %(peer)s ist nicht als Marktpartner angelegt.") % {"peer": document.peer})
+    return {"status": Status.RECEIVED, "attempts": 0, "reason": ""}
+
+
+def _can_retry(document: Document) -> bool:
+    # Mail that failed its signature check has no proven sender, and so no way out of quarantine.
+    return document.status in (Status.FAILED, Status.HELD) or (
+        document.status == Status.QUARANTINED and bool(document.peer)
+    )
+
+
+ACTIONS = {
+    "approve": DocumentAction(
+        gettext_lazy("Freigeben"),
+        Action("document.approved", gettext_lazy("Dokument freigegeben")),
+        lambda document: document.status == Status.APPROVAL,
+        _approve,
+    ),
+    "resend": DocumentAction(
+        gettext_lazy("Unverändert erneut senden"),
+        Action("document.resent", gettext_lazy("Dokument erneut gesendet")),
+        lambda document: (
+            document.direction == Direction.OUT
+            and document.status in (Status.DELIVERED, Status.OVERDUE, Status.REJECTED)
+        ),
+        _resend,
+    ),
+    "retry": DocumentAction(
+        gettext_lazy("Erneut versuchen"),
+        Action("document.retried", gettext_lazy("Dokument erneut versucht")),
+        _can_retry,
+        _retry,
+    ),
+    "discard": DocumentAction(
+        gettext_lazy("Verwerfen"),
+        Action("document.discarded", gettext_lazy("Dokument verworfen")),
+        lambda document: document.status in (Status.APPROVAL, Status.WAITING, Status.HELD),
+        lambda document, actor, now: {"status": Status.DISCARDED, "decided_at": now},
+    ),
+    "dismiss": DocumentAction(
+        gettext_lazy("Als erledigt markieren"),
+        Action("document.dismissed", gettext_lazy("Dokument als erledigt markiert")),
+        lambda document: document.status in NEEDS_ATTENTION and not document.dismissed,
+        lambda document, actor, now: {"dismissed": True},
+    ),
+}
+
+
+def offered(document: Document, actor: Actor) -> dict[str, DocumentAction]:
+    if not actor.may(Right.EDIT, document.owner_id):
+        return {}
+    return {name: action for name, action in ACTIONS.items() if action.applies(document)}
+
+
+@transaction.atomic
+def perform(name: str, *, document_id: int, actor: Actor, now: datetime) -> Document:
+    document = Document.objects.permitted(actor).select_for_update().get(pk=document_id)
+    actor.require(Right.EDIT, document.owner_id)
+    action = ACTIONS[name]
+    if not action.applies(document):
+        raise Refused(_("Das geht nicht im Status „%(status)s“.") % {"status": document.get_status_display()})
+    changes = {"dismissed": False} | action.changes(document, actor, now)
+    before = {field: getattr(document, field) for field in changes}
+    Document.objects.filter(pk=document.pk).change(**changes)
+    document.refresh_from_db(fields=list(changes))
+    action.logged_as.record(document, actor=actor, owner_id=document.owner_id, now=now, before=before, after=changes)
+    if document.direction == Direction.OUT and "status" in changes:
+        registry.announce(document)
+    ledger.wake_for(document)
+    return document

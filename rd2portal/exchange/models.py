@@ -1,0 +1,257 @@
+"""The ledger: every document that came in or goes out, and the state of the links it travels by."""
+
+import hashlib
+import zlib
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import Any
+
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+from django.db.models.functions import Coalesce
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from rd2portal.formats import versions
+from rd2portal.formats.findings import Finding, Severity
+from rd2portal.formats.header import Header
+from rd2portal.formats.text import Text
+from rd2portal.market.access import OwnedQuerySet
+from rd2portal.market.models import Partner
+
+
+class Direction(models.TextChoices):
+    IN = "in", _("Eingang")
+    OUT = "out", _("Ausgang")
+
+
+class Status(models.TextChoices):
+    # Coming in.
+    RECEIVED = "received", _("eingegangen")
+    REPEATED = "repeated", _("Wiederholung")
+    FAILED = "failed", _("Verarbeitung gescheitert")
+    QUARANTINED = "quarantined", _("in Quarantäne")
+    # Going out.
+    APPROVAL = "approval", _("wartet auf Freigabe")
+    QUEUED = "queued", _("in Warteschlange")
+    WAITING = "waiting", _("Empfänger nicht angelegt")
+    HELD = "held", _("angehalten")
+    EXPORTED = "exported", _("wird zugestellt")
+    DELIVERED = "delivered", _("zugestellt")
+    OVERDUE = "overdue", _("ACK überfällig")
+    # Either way.
+    ACCEPTED = "accepted", _("angenommen")
+    REJECTED = "rejected", _("abgelehnt")
+    DISCARDED = "discarded", _("verworfen")
+
+
+UNDELIVERED = (Status.QUEUED, Status.WAITING, Status.HELD, Status.EXPORTED)
+NEEDS_ATTENTION = (Status.REJECTED, Status.OVERDUE, Status.FAILED, Status.QUARANTINED, Status.HELD, Status.WAITING)
+# What one of our own documents says does not count while it has one of these.
+NOT_IN_EFFECT = (Status.APPROVAL, Status.REJECTED, Status.DISCARDED)
+
+
+class Lane(models.TextChoices):
+    """Documents keep their order within a partner's lane, and one lane never waits for the other."""
+
+    URGENT = "urgent", _("eilig")
+    BULK = "bulk", _("Massendaten")
+
+    @classmethod
+    def of(cls, format: str | None) -> "Lane":
+        urgent = (versions.ACTIVATION, versions.ACKNOWLEDGEMENT, versions.STATUS_REQUEST, versions.CASCADE)
+        return cls.URGENT if format in urgent else cls.BULK
+
+
+class DocumentQuerySet(OwnedQuerySet["Document"]):
+    def change(self, **values: Any) -> int:
+        """Update in a way that the feed of changes shows."""
+        return self.update(change_number=None, **values)
+
+    def with_content(self) -> "DocumentQuerySet":
+        return self.defer(None)
+
+    def needing_attention(self) -> "DocumentQuerySet":
+        return self.filter(status__in=NEEDS_ATTENTION, dismissed=False)
+
+    def about(self, code: str) -> "DocumentQuerySet":
+        return self.filter(pk__in=Mention.objects.filter(code=code).values("document"))
+
+
+class _WithoutContent(models.Manager["Document"]):
+    def get_queryset(self) -> models.QuerySet["Document"]:
+        return super().get_queryset().defer("packed")
+
+
+DocumentManager = _WithoutContent.from_queryset(DocumentQuerySet)
+
+
+class Document(models.Model):
+    """One file, as one hosted partner sent or received it. Between two hosted partners each has its own row."""
+
+    direction = models.CharField(_("Richtung"), max_length=3, choices=Direction)
+    status = models.CharField(_("Status"), max_length=12, choices=Status)
+    lane = models.CharField(_("Spur"), max_length=6, choices=Lane)
+    # Empty only until an incoming file has been read.
+    owner = models.ForeignKey(
+        Partner, models.PROTECT, verbose_name=_("Mandant"), null=True, blank=True, related_name="+"
+    )
+    peer = models.CharField(_("Gegenseite"), max_length=13, blank=True)
+    # What gave rise to it: the file that it forwards or answers or, between hosted partners, the sender's row.
+    parent = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="children")
+
+    format = models.CharField(_("Format"), max_length=40, blank=True)
+    format_version = models.CharField(_("Formatversion"), max_length=8, blank=True)
+    document_type = models.CharField(_("Dokumenttyp"), max_length=3, blank=True)
+    document_id = models.CharField(_("Dokument-ID"), max_length=64, blank=True)
+    version = models.PositiveSmallIntegerField(_("Version"), null=True, blank=True)
+    day = models.DateField(_("betrifft den"), null=True, blank=True)
+    file_name = models.CharField(_("Dateiname"), max_length=255, blank=True)
+
+    recorded_at = models.DateTimeField(_("erfasst"))
+    exported_at = models.DateTimeField(_("exportiert"), null=True, blank=True)
+    delivered_at = models.DateTimeField(_("zugestellt"), null=True, blank=True)
+    # When a delivered document turns overdue, or a held one is tried again.
+    due_at = models.DateTimeField(_("fällig"), null=True, blank=True)
+    decided_at = models.DateTimeField(_("entschieden"), null=True, blank=True)
+    created_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+", db_index=False
+    )
+
+    # The ACK's codes, space-separated, and its texts; or why the document failed, is held or is in quarantine.
+    reason_codes = models.CharField(_("Gründe"), max_length=200, blank=True)
+    reason = models.TextField(_("Begründung"), blank=True)
+    dismissed = models.BooleanField(_("erledigt"), default=False)
+    attempts = models.PositiveIntegerField(_("Versuche"), default=0)
+    arrival_key = models.CharField(max_length=64, null=True, blank=True)  # noqa: DJ001
+    change_number = models.BigIntegerField(null=True, blank=True)  # Given by the feed, anew after each change.
+    routing = models.JSONField(null=True, blank=True)  # How to cut a forward from its parent.
+    stored_findings = models.JSONField(null=True, blank=True)
+
+    size = models.PositiveIntegerField(_("Größe"), default=0)
+    sha256 = models.CharField("SHA-256", max_length=64, blank=True)
+    packed = models.BinaryField(default=b"")
+
+    objects = DocumentManager()
+
+    class Meta:
+        verbose_name = _("Dokument")
+        verbose_name_plural = _("Dokumente")
+        base_manager_name = "objects"
+        indexes = [
+            models.Index(name="document_queue", fields=["status", "peer", "lane", "id"]),
+            models.Index(name="document_by_status", fields=["owner", "status", "id"]),
+            models.Index(name="document_by_id", fields=["document_id", "peer", "owner", "document_type"]),
+            models.Index(name="document_by_name", fields=["file_name"]),
+            models.Index(name="document_by_change", fields=["change_number"]),
+        ]
+        constraints = [
+            models.UniqueConstraint(
+                name="document_arrives_once", fields=["arrival_key"], condition=Q(arrival_key__isnull=False)
+            ),
+            models.UniqueConstraint(
+                "document_id",
+                "peer",
+                "owner",
+                "document_type",
+                Coalesce("version", 0),
+                name="document_accepted_once",
+                condition=Q(direction="in", status="accepted") & ~Q(format=versions.ACKNOWLEDGEMENT),
+            ),
+            models.CheckConstraint(
+                name="document_out_has_parties", condition=Q(direction="in") | Q(owner__isnull=False) & ~Q(peer="")
+            ),
+            models.CheckConstraint(name="document_known_status", condition=Q(status__in=Status.values)),
+        ]
+
+    def __str__(self) -> str:
+        version = f" v{self.version}" if self.version else ""
+        return f"{self.document_id}{version}" if self.document_id else self.file_name
+
+    def get_absolute_url(self) -> str:
+        return reverse("documents:detail", args=[self.pk])
+
+    @property
+    def content(self) -> bytes:
+        """The exact bytes. An outgoing document's bytes are final once `exported_at` is set."""
+        return zlib.decompress(self.packed) if self.packed else b""
+
+    def set_content(self, content: bytes) -> None:
+        self.packed = zlib.compress(content, 3)
+        self.size = len(content)
+        self.sha256 = hashlib.sha256(content).hexdigest()
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [
+            Finding(
+                **row
+                | {
+                    "severity": Severity(row["severity"]),
+                    "message": Text(**row["message"]),
+                    "field": tuple(row["field"]),
+                }
+            )
+            for row in self.stored_findings or ()
+        ]
+
+    def set_findings(self, findings: Iterable[Finding]) -> None:
+        self.stored_findings = [asdict(finding) for finding in findings] or None
+
+    def set_header(self, header: Header, format_version: str) -> None:
+        """Copy what lists and look-ups need. A faulty file's values are cut to fit."""
+        self.format = header.format
+        self.format_version = format_version[:8]
+        self.document_type = (header.document_type or "")[:3]
+        self.document_id = (header.document_id or "")[:64]
+        self.version = header.version if header.version and 0 < header.version <= 999 else None
+        self.day = header.day
+
+    @property
+    def is_ack(self) -> bool:
+        return self.format == versions.ACKNOWLEDGEMENT
+
+    @property
+    def is_forward(self) -> bool:
+        return self.routing is not None
+
+    @property
+    def awaits_ack(self) -> bool:
+        """Whether the market answers this kind of document."""
+        return self.format in versions.FORMATS and not self.is_ack
+
+
+class Mention(models.Model):
+    """A resource that a document is about."""
+
+    document = models.ForeignKey(Document, models.CASCADE, related_name="mentions")
+    code = models.CharField(_("Ressource"), max_length=36)
+
+    class Meta:
+        verbose_name = _("genannte Ressource")
+        verbose_name_plural = _("genannte Ressourcen")
+        indexes = [models.Index(name="mention_by_code", fields=["code", "document"])]
+
+    def __str__(self) -> str:
+        return self.code
+
+
+class Link(models.Model):
+    """The health of the way to one partner, or of one place from which files are collected."""
+
+    direction = models.CharField(_("Richtung"), max_length=3, choices=Direction)
+    key = models.CharField(_("Schlüssel"), max_length=100)  # The partner's MP-ID, or the source's key.
+    label = models.CharField(_("Verbindung"), max_length=250)
+    failures = models.PositiveIntegerField(_("Fehlversuche"), default=0)
+    failing_since = models.DateTimeField(_("gestört seit"), null=True, blank=True)
+    last_error = models.TextField(_("Ursache"), blank=True)
+    next_attempt_at = models.DateTimeField(_("nächster Versuch"))
+
+    class Meta:
+        verbose_name = _("Verbindung")
+        verbose_name_plural = _("Verbindungen")
+        constraints = [models.UniqueConstraint(name="link_once", fields=["direction", "key"])]
+
+    def __str__(self) -> str:
+        return self.label

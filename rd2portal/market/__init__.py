@@ -1,0 +1,1 @@
+"""Market partners, who may act for them, and the audit log."""

@@ -1,0 +1,99 @@
+"""Apps, database, templates, languages and mail."""
+
+from pathlib import Path
+from typing import Any
+
+import django_stubs_ext
+
+from rd2portal.settings.environment import DATA_DIR, PACKAGE_DIR, TEMPLATE_DIR, data_file, env
+
+django_stubs_ext.monkeypatch()  # Lets annotations such as ModelAdmin[Partner] run.
+
+DEBUG = False
+ROOT_URLCONF = "rd2portal.urls"
+WSGI_APPLICATION = "rd2portal.wsgi.application"
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+FOLDER_CHANNEL_DIR = Path(env.str("RD2_FOLDER_CHANNEL_DIR", "") or DATA_DIR)
+SCHEMA_DIR = env.str("RD2_SCHEMA_DIR", "")
+ACK_DEADLINE_SECONDS = env.int("RD2_ACK_DEADLINE_SECONDS", 180)
+
+INSTALLED_APPS = [
+    "rd2portal.market",
+    "rd2portal.exchange",
+    "rd2portal.exchange.channels",
+    "rd2portal.web",
+    "acknowledgements",
+    "stammdaten",
+    "activation",
+    "django.contrib.admin",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.messages",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "django.forms",
+    "django_filters",
+    "django_htmx",
+    "django_tables2",
+]
+
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.locale.LocaleMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "django_htmx.middleware.HtmxMiddleware",
+]
+
+
+def _database(url: str) -> dict[str, Any]:
+    database: dict[str, Any] = (
+        env.db_url_config(url) if url else {"ENGINE": "django.db.backends.sqlite3", "NAME": data_file("rd2.sqlite3")}
+    )
+    if database["ENGINE"].endswith("sqlite3"):
+        options = {
+            "transaction_mode": "IMMEDIATE",
+            "timeout": 120,
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA cache_size=-16000",
+        }
+    else:
+        options = {"connect_timeout": 10, "keepalives_idle": 30, "keepalives_interval": 10, "keepalives_count": 3}
+    options |= database.get("OPTIONS", {})
+    return database | {"OPTIONS": options, "CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
+
+
+DATABASES = {"default": _database(env.str("RD2_DATABASE_URL", ""))}
+
+TEMPLATES: list[dict[str, Any]] = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [TEMPLATE_DIR],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ]
+        },
+    }
+]
+
+STATIC_URL = "static/"
+WHITENOISE_USE_FINDERS = True  # Served straight from the packages, so there is no collectstatic step.
+
+LANGUAGE_CODE = "de"
+LANGUAGES = [("de", "Deutsch"), ("en", "English")]
+LOCALE_PATHS = [PACKAGE_DIR / "locale"]
+TIME_ZONE = "Europe/Berlin"
+
+globals().update(env.email_url_config(env.str("RD2_EMAIL_URL", "smtp://localhost:25")))
+EMAIL_TIMEOUT = 20
+DEFAULT_FROM_EMAIL = env.str("RD2_EMAIL_FROM", "rd2portal@localhost")

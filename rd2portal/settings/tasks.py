@@ -1,0 +1,38 @@
+"""Celery. The broker only wakes workers; what is to be done stands in the database."""
+
+from typing import Any
+
+from rd2portal.settings.environment import env
+
+CELERY_BROKER_URL = env.str("RD2_BROKER_URL", "") or "memory://"
+EMBEDDED_BROKER = CELERY_BROKER_URL == "memory://"
+CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = (
+    {"polling_interval": 0.02}
+    if EMBEDDED_BROKER
+    else {"socket_timeout": 5, "socket_connect_timeout": 1, "max_retries": 0}
+)
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_TASK_PUBLISH_RETRY = False
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+
+# urgent: activations and ACKs; bulk: master and planning data; retry: partners and mailboxes that are failing.
+CELERY_TASK_QUEUES = {name: {"exchange": name, "routing_key": name} for name in ("urgent", "bulk", "retry")}
+CELERY_TASK_DEFAULT_QUEUE = "urgent"
+
+SWEEP_SECONDS = env.float("RD2_SWEEP_SECONDS", 2)
+_INTERVALS = {
+    "exchange.poll": 1,
+    "exchange.sweep": SWEEP_SECONDS,
+    "acknowledgements.chase": 2,
+    "acknowledgements.notify": 15,
+}
+CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # Fixed intervals need no state file.
+CELERY_BEAT_SCHEDULE = {
+    task: {"task": task, "schedule": seconds, "options": {"expires": 60}}
+    for task, seconds in _INTERVALS.items()
+    if seconds
+}

@@ -1,0 +1,1 @@
+"""Master data: controllable resources, clusters and control groups with their history."""

@@ -1,0 +1,1 @@
+"""Chromium for the browser tests."""

@@ -1,0 +1,46 @@
+"""Fixtures that all tests share."""
+
+import os
+
+import pytest
+from django.db import connection
+from hypothesis import settings as hypothesis_settings
+
+from tests.services import connect_to_postgres
+
+hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+hypothesis_settings.load_profile("seeded")
+
+pytest_plugins = ["tests.browser"]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("TEST_NO_SKIPS"):
+        report.outcome, report.longrepr = "failed", f"No test may be skipped here. {report.longrepr[-1]}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings():
+    """Each process has a database of its own already."""
+    if connection.vendor == "postgresql":
+        connect_to_postgres().close()
+
+
+@pytest.fixture
+def transactional_db(transactional_db):
+    yield
+    if connection.vendor == "sqlite":  # Emptying the database deletes the audit log's rows; the trigger returns after.
+        with connection.cursor() as cursor:
+            cursor.execute("DROP TRIGGER IF EXISTS audit_no_delete")
+
+
+@pytest.fixture
+def market(db, settings, tmp_path):
+    """An installation with the invented partners. Only the data provider is hosted until a test says otherwise."""
+    from tests.market_fixture import Market
+
+    settings.FOLDER_CHANNEL_DIR = tmp_path / "folders"
+    return Market(settings.FOLDER_CHANNEL_DIR)
