@@ -1,0 +1,204 @@
+"""Orders, responses and updates as each hosted partner sent or received them, and the clerks' drafts."""
+
+import uuid
+from datetime import date
+from typing import Any
+
+from django.conf import settings
+from django.db import models
+from django.db.models import F, Q
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from activation.curves import Curve, Transfer
+from rd2portal.exchange.models import Document
+from rd2portal.formats.activation import codes
+from rd2portal.market.access import OwnedQuerySet
+from rd2portal.market.models import Partner
+from rd2portal.market.wording import choices
+
+
+def type_choices() -> list[tuple[str, Any]]:
+    return choices(codes.TYPES)
+
+
+def status_choices() -> list[tuple[str, Any]]:
+    return choices(codes.STATUSES)
+
+
+def process_choices() -> list[tuple[str, Any]]:
+    return choices(codes.PROCESS_TYPES)
+
+
+class Content(models.Model):
+    """What a document and its draft have in common."""
+
+    document_type = models.CharField(_("Dokumenttyp"), max_length=3, choices=type_choices, default=codes.ORDER)
+    status = models.CharField(_("Abrufstatus"), max_length=3, choices=status_choices)
+    process_type = models.CharField(_("Prozess"), max_length=3, choices=process_choices, default=codes.REDISPATCH)
+    resource = models.CharField(_("Ressource"), max_length=16)
+    day = models.DateField(_("Liefertag"))
+    planning_id = models.CharField(_("Planungsdaten-ID"), max_length=35, blank=True)
+    planning_version = models.PositiveSmallIntegerField(_("Planungsdaten-Version"), null=True, blank=True)
+    packed_curves = models.JSONField(_("Zeitreihen"), default=list)
+    packed_transfers = models.JSONField(_("Ausgleichsfahrpläne"), default=list, blank=True)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def curves(self) -> tuple[Curve, ...]:
+        return tuple(map(Curve.unpack, self.packed_curves))
+
+    @property
+    def transfers(self) -> tuple[Transfer, ...]:
+        return tuple(map(Transfer.unpack, self.packed_transfers))
+
+    @property
+    def is_order(self) -> bool:
+        return self.document_type == codes.ORDER
+
+
+# An order names no other; a response or update names the one that it answers.
+_ORDER_OR_ANSWER = Q(document_type=codes.ORDER, order__isnull=True) | Q(
+    document_type__in=(codes.RESPONSE, codes.UPDATE), order__isnull=False
+)
+
+
+class ActivationQuerySet(OwnedQuerySet["Activation"]):
+    def versions_of(self, activation: "Activation") -> "ActivationQuerySet":
+        return self.filter(
+            identification=activation.identification,
+            peer=activation.peer,
+            owner=activation.owner_id,
+            document_type=activation.document_type,
+            outgoing=activation.outgoing,
+        )
+
+    def measures_on(self, day: date) -> "ActivationQuerySet":
+        """The orders that hold on a day, less the withdrawn ones."""
+        return self.filter(day=day, document_type=codes.ORDER, current=True, starts_at__isnull=False)
+
+    def awaiting_response(self, today: date) -> "ActivationQuerySet":
+        return self.filter(awaits_response=True, day__gte=today)
+
+
+class Activation(Content):
+    """One version of an order, response or update. Only its three flags change once it is stored."""
+
+    owner = models.ForeignKey(Partner, models.PROTECT, verbose_name=_("Mandant"), related_name="+")
+    document = models.OneToOneField(Document, models.PROTECT, verbose_name=_("Dokument"), related_name="activation")
+    outgoing = models.BooleanField(_("selbst gesendet"))
+    peer = models.CharField(_("Gegenseite"), max_length=13)
+    identification = models.CharField(_("Dokument-ID"), max_length=35)
+    version = models.PositiveSmallIntegerField(_("Version"))
+    # The first document of the chain: this one, unless it is a forward.
+    author = models.CharField(_("Urheber"), max_length=13)
+    original_id = models.CharField(_("Original-ID"), max_length=35)
+    # Who is to carry out and answer an order; empty for an order that only informs, and for a response.
+    addressee = models.CharField(_("Ausführender"), max_length=13, blank=True)
+    order = models.ForeignKey(
+        "self", models.PROTECT, verbose_name=_("beantwortet"), null=True, blank=True, related_name="responses"
+    )
+    provider = models.CharField(_("Verantwortlicher"), max_length=13, blank=True)
+    control_area = models.CharField(_("Regelzone"), max_length=16)
+    # The span of an order's measures; empty for a withdrawal and for a response.
+    starts_at = models.DateTimeField(_("Beginn"), null=True, blank=True)
+    ends_at = models.DateTimeField(_("Ende"), null=True, blank=True)
+
+    latest = models.BooleanField(_("neueste Fassung"), default=True)
+    # The highest version that was neither rejected nor discarded and does not wait for approval.
+    current = models.BooleanField(_("gültig"), default=True)
+    awaits_response = models.BooleanField(_("Antwort offen"), default=False)
+
+    objects = ActivationQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("Abruf")
+        verbose_name_plural = _("Abrufe")
+        indexes = [
+            models.Index(name="activation_by_resource", fields=["resource", "day", "owner"]),
+            models.Index(name="activation_by_day", fields=["day", "id"]),
+            models.Index(name="activation_by_id", fields=["identification", "peer", "owner"]),
+            models.Index(name="activation_awaiting", fields=["owner", "day"], condition=Q(awaits_response=True)),
+        ]
+        constraints = [
+            models.UniqueConstraint(
+                name="activation_one_current",
+                fields=["identification", "peer", "owner", "document_type", "outgoing"],
+                condition=Q(current=True),
+            ),
+            models.CheckConstraint(name="activation_answers_an_order", condition=_ORDER_OR_ANSWER),
+            models.CheckConstraint(name="activation_version_range", condition=Q(version__range=(1, 999))),
+            models.CheckConstraint(
+                name="activation_span",
+                condition=Q(starts_at=None, ends_at=None) | Q(ends_at__isnull=False, starts_at__lt=F("ends_at")),
+            ),
+            models.CheckConstraint(
+                name="activation_only_current_orders_wait",
+                condition=Q(awaits_response=False) | Q(current=True, document_type=codes.ORDER),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.identification} v{self.version}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("activation:detail", args=[self.pk])
+
+    @property
+    def is_withdrawal(self) -> bool:
+        return self.is_order and self.starts_at is None
+
+    @property
+    def asks_for_response(self) -> bool:
+        return bool(self.addressee) and not self.is_withdrawal
+
+
+class DraftQuerySet(OwnedQuerySet["Draft"]):
+    def unsent(self) -> "DraftQuerySet":
+        return self.filter(sent=None)
+
+
+class Draft(Content):
+    """What a clerk has entered for one document. It stays after sending, so that sending it again does nothing."""
+
+    owner = models.ForeignKey(Partner, models.PROTECT, verbose_name=_("Mandant"), related_name="+")
+    # The drafts of a measure across midnight share this, and are sent together or not at all.
+    batch = models.UUIDField(_("Maßnahme"), default=uuid.uuid4)
+    order = models.ForeignKey(
+        Activation, models.PROTECT, verbose_name=_("beantwortet"), null=True, blank=True, related_name="+"
+    )
+    replaces = models.ForeignKey(
+        Activation, models.PROTECT, verbose_name=_("ersetzt"), null=True, blank=True, related_name="+"
+    )
+    source = models.ForeignKey(
+        Activation, models.PROTECT, verbose_name=_("abgeleitet aus"), null=True, blank=True, related_name="derived"
+    )
+    sent = models.OneToOneField(
+        Activation, models.PROTECT, verbose_name=_("gesendet als"), null=True, blank=True, related_name="draft"
+    )
+    # Where true, the balancing schedules are proposed anew whenever the values change.
+    proposes_transfers = models.BooleanField(_("Ausgleichsfahrpläne vorschlagen"), default=True)
+    revision = models.PositiveIntegerField(_("Stand"), default=1)  # The optimistic lock.
+    changed_at = models.DateTimeField(_("geändert"))
+    changed_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, verbose_name=_("von"), null=True, blank=True, related_name="+"
+    )
+
+    objects = DraftQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("Abrufentwurf")
+        verbose_name_plural = _("Abrufentwürfe")
+        indexes = [models.Index(name="activation_draft_unsent", fields=["owner", "id"], condition=Q(sent=None))]
+        constraints = [
+            models.CheckConstraint(name="activation_draft_answers_an_order", condition=_ORDER_OR_ANSWER),
+            models.UniqueConstraint(name="activation_draft_one_a_day", fields=["batch", "day"]),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.resource} {self.day:%d.%m.%Y}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("activation:draft", args=[self.pk])
