@@ -1,10 +1,17 @@
 """The channels' Django app."""
 
 from django.apps import AppConfig
+from django.core import checks
 from django.utils.translation import gettext_lazy as _
+
+from .checks import check_openssl, check_settings
 
 
 class ChannelsConfig(AppConfig):
     name = "rd2portal.exchange.channels"
     label = "channels"
     verbose_name = _("Übertragungswege")
+
+    def ready(self) -> None:
+        checks.register(check_settings)
+        checks.register(check_openssl, deploy=True)

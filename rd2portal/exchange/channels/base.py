@@ -45,7 +45,7 @@ class Sender(Protocol):
     def __exit__(self, *exc_info: object) -> None: ...
 
     def send(self, name: str, content: bytes) -> str:
-        """Hand over one file and return the name it was delivered under."""
+        """Hand over one file and return the name it has for the receiver, once any envelope and gzip are off."""
 
 
 class Source(Protocol):

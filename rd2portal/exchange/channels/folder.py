@@ -3,7 +3,6 @@
 import errno
 import os
 import re
-import secrets
 import time
 from collections.abc import Iterator
 from contextlib import suppress
@@ -16,11 +15,9 @@ from rd2portal.formats.filenames import safe_name
 from rd2portal.formats.parsing import MAX_BYTES
 
 from .base import Arrival, Unreachable
-from .names import arrival_key, is_unfinished, numbered, printable
+from .names import SETTLE_SECONDS, TEMPORARY_PREFIX, arrival_key, is_unfinished, numbered, printable, temporary_name
 
-SETTLE_SECONDS = 2
 STALE_SECONDS = 3600
-_TEMPORARY_PREFIX = ".rd2portal-"
 _MP_ID = re.compile(r"[0-9]{13}")
 _NO_HARD_LINKS = {errno.EPERM, errno.EOPNOTSUPP, errno.ENOSYS}
 _swept_at: dict[Path, float] = {}
@@ -103,7 +100,7 @@ class FolderSource:
     @staticmethod
     def _read(file: _Waiting) -> bytes | None:
         """The content, or None if the file has changed since it was listed."""
-        with open(os.open(file.path, os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK), "rb") as stream:
+        with os.fdopen(os.open(file.path, os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK), "rb") as stream:
             content = stream.read(min(file.identity[2], MAX_BYTES + 1))
             return content if _identity(os.fstat(stream.fileno())) == file.identity else None
 
@@ -144,7 +141,7 @@ class FolderSender:
             os.close(self._descriptor)
 
     def send(self, name: str, content: bytes) -> str:
-        temporary = f"{_TEMPORARY_PREFIX}{secrets.token_hex(8)}.tmp"
+        temporary = temporary_name()
         try:
             self._write(temporary, content)
             return next(free for free in numbered(safe_name(name)) if self._publish(temporary, free, content))
@@ -153,6 +150,15 @@ class FolderSender:
         finally:
             with suppress(OSError):
                 os.unlink(temporary, dir_fd=self._descriptor)
+
+    def probe(self) -> None:
+        """Write a hidden file and delete it again."""
+        temporary = temporary_name()
+        try:
+            self._write(temporary, b"")
+            os.unlink(temporary, dir_fd=self._descriptor)
+        except OSError as error:
+            raise self._unwritable(error) from error
 
     def _open_folder(self) -> int:
         try:
@@ -198,7 +204,7 @@ class FolderSender:
         if abs(now - _swept_at.get(self._folder, 0)) < STALE_SECONDS:
             return
         _swept_at[self._folder] = now
-        for path in self._folder.glob(f"{_TEMPORARY_PREFIX}*.tmp"):
+        for path in self._folder.glob(f"{TEMPORARY_PREFIX}*.tmp"):
             with suppress(OSError):
                 if now - path.lstat().st_mtime > STALE_SECONDS:
                     path.unlink()

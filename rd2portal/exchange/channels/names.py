@@ -1,10 +1,13 @@
 """File names and arrival keys as all channels treat them."""
 
 import hashlib
+import secrets
 from collections.abc import Iterator
 from itertools import count
 
 MAX_NAME = 255
+SETTLE_SECONDS = 2  # A file that has not changed for this long counts as complete.
+TEMPORARY_PREFIX = ".rd2portal-"
 _UNFINISHED = (".tmp", ".part", ".filepart")
 
 
@@ -23,6 +26,10 @@ def _from_windows(character: str) -> str:
     if "\udc80" <= character <= "\udcff":
         return bytes([ord(character) - 0xDC00]).decode("cp1252", "replace")
     return character
+
+
+def temporary_name() -> str:
+    return f"{TEMPORARY_PREFIX}{secrets.token_hex(8)}.tmp"
 
 
 def is_unfinished(name: str) -> bool:

@@ -1,5 +1,6 @@
 """Which channel serves which partner, and where files arrive."""
 
+from collections import defaultdict
 from pathlib import Path
 
 from django.conf import settings
@@ -9,20 +10,60 @@ from rd2portal.market.models import Partner
 
 from .base import Sender, Source, SourceRef, Unreachable
 from .folder import FolderSender, FolderSource
+from .https import HttpsSender
+from .imap import MailSource
+from .models import Channel, Kind, Mailbox
+from .sftp import SftpSender, SftpSource
+from .smtp import MailSender
 
 FOLDER = "folder"
+NETWORK_SENDERS: dict[str, type[MailSender | SftpSender | HttpsSender]] = {
+    Kind.EMAIL: MailSender,
+    Kind.SFTP: SftpSender,
+    Kind.HTTPS: HttpsSender,
+}
 
 
-def sender_for(partner: Partner, *, own: Partner | None = None) -> Sender:
-    """The way to `partner` for documents of the hosted partner `own`."""
-    return FolderSender(Path(settings.FOLDER_CHANNEL_DIR, "outbox", partner.mp_id))
+def outbox_of(partner: Partner) -> Path:
+    return Path(settings.FOLDER_CHANNEL_DIR, "outbox", partner.mp_id)
+
+
+def sender_for(partner: Partner, *, own: Partner) -> Sender:
+    """The way to `partner` for documents of the hosted partner `own`. Nothing is opened before it is entered."""
+    channel = Channel.objects.filter(partner=partner).exclude(kind=Kind.FOLDER).first()
+    if channel is None:
+        return FolderSender(outbox_of(partner))
+    return NETWORK_SENDERS[channel.kind](channel, own)
 
 
 def sources() -> list[SourceRef]:
-    return [SourceRef(FOLDER, _("Eingangsordner"), 1)]
+    remote = {key: mailbox.address for key, mailbox in _mailboxes().items()}
+    remote |= {key: str(channels[0]) for key, channels in _remote_folders().items()}
+    return [
+        SourceRef(FOLDER, _("Eingangsordner"), 1),
+        *(SourceRef(key, label, settings.CHANNEL_POLL_SECONDS) for key, label in remote.items()),
+    ]
 
 
 def open_source(key: str) -> Source:
-    if key != FOLDER:
-        raise Unreachable(_("Diesen Eingang gibt es nicht mehr."))
-    return FolderSource(Path(settings.FOLDER_CHANNEL_DIR, "inbox"))
+    if key == FOLDER:
+        return FolderSource(Path(settings.FOLDER_CHANNEL_DIR, "inbox"))
+    if mailbox := _mailboxes().get(key):
+        return MailSource(mailbox)
+    if channels := _remote_folders().get(key):
+        return SftpSource(channels)
+    raise Unreachable(_("Diesen Eingang gibt es nicht mehr."))
+
+
+def _mailboxes() -> dict[str, Mailbox]:
+    return {f"imap:{mailbox.pk}": mailbox for mailbox in Mailbox.objects.exclude(imap_host="")}
+
+
+def _remote_folders() -> dict[str, list[Channel]]:
+    """Partners who share a folder share its source, or each would take the others' files for its own."""
+    sharing = defaultdict(list)
+    for channel in Channel.objects.filter(kind=Kind.SFTP).exclude(receive_folder="").select_related("partner"):
+        sharing[channel.host.lower(), channel.port, channel.username, channel.receive_folder.rstrip("/")].append(
+            channel
+        )
+    return {f"sftp:{channels[0].pk}": channels for channels in sharing.values()}

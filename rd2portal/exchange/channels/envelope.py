@@ -1,0 +1,205 @@
+"""The S/MIME envelope: one gzipped file, attached, signed and then encrypted."""
+
+import email
+import gzip
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from email import policy
+from email.errors import MessageError
+from email.header import decode_header, make_header
+from email.message import EmailMessage, Message
+from email.parser import BytesHeaderParser
+from typing import Self
+
+from cryptography import x509
+from django.utils.translation import gettext as _
+
+from rd2portal.formats.filenames import safe_name
+from rd2portal.formats.parsing import MAX_BYTES
+from rd2portal.market.models import Partner
+
+from . import cms, vault
+from .base import Arrival, Unreachable
+from .identities import certificate_of
+from .models import Certificate, Channel, Purpose
+from .names import printable
+from .peers import choose_peer
+from .pem import fingerprint
+
+# File names stay on one line, since not every receiver can join a folded one.
+_POLICY = policy.SMTP.clone(max_line_length=998)
+_BASE64_POLICY = policy.SMTP.clone(max_line_length=76)
+_ENVELOPE_TYPES = {"application/pkcs7-mime", "application/x-pkcs7-mime"}
+_DER_SEQUENCE = b"\x30"
+
+
+@dataclass(frozen=True, slots=True)
+class Sealer:
+    """Makes envelopes from one hosted partner to one outside partner."""
+
+    channel: Channel
+    signer: Certificate
+    recipient: Certificate
+
+    @classmethod
+    def between(cls, own: Partner, channel: Channel, *, now: datetime, address: str = "") -> Self:
+        signer = certificate_of(own, Purpose.SMIME, now=now, address=address)
+        vault.decrypt(signer.private_key)  # Fails now rather than with the first file.
+        return cls(channel, signer, certificate_of(channel.partner, Purpose.SMIME, now=now))
+
+    def seal(self, name: str, content: bytes, headers: dict[str, str]) -> bytes:
+        try:
+            signed = cms.sign(
+                _attached(name, content),
+                certificates=self.signer.pem,
+                private_key=vault.decrypt(self.signer.private_key),
+                digest=self.channel.digest,
+            )
+            der = cms.encrypt(
+                signed, certificate=self.recipient.pem, cipher=self.channel.cipher, digest=self.channel.digest
+            )
+        except cms.CmsFailed as error:
+            raise Unreachable(_("Signieren oder Verschlüsseln ist gescheitert: %(cause)s") % {"cause": error}) from None
+        kind = "authEnveloped-data" if self.channel.cipher.endswith("gcm") else "enveloped-data"
+        mail = EmailMessage(_BASE64_POLICY)
+        mail.set_content(
+            der, "application", "pkcs7-mime", filename="smime.p7m", params={"smime-type": kind, "name": "smime.p7m"}
+        )
+        mail.policy = _POLICY
+        for header, value in {"Subject": name, **headers}.items():
+            mail[header] = value
+        return mail.as_bytes()
+
+
+def as_file(sealer: Sealer | None, name: str, content: bytes) -> tuple[str, bytes]:
+    """What SFTP and HTTPS carry: the file itself, or the envelope as a mail file."""
+    name = safe_name(name)
+    return (f"{name}.eml", sealer.seal(name, content, {})) if sealer else (name, content)
+
+
+def _attached(name: str, content: bytes) -> bytes:
+    mail = EmailMessage(_BASE64_POLICY)
+    mail.set_content(name)
+    packed = gzip.compress(content, compresslevel=6, mtime=0)
+    mail.add_attachment(packed, "application", "octet-stream", filename=f"{name}.gz")
+    return mail.as_bytes(policy=_POLICY)
+
+
+class _Untrusted(Exception):
+    """Why an envelope goes into quarantine."""
+
+
+def unseal(name: str, envelope: bytes, *, key: str, now: datetime, among: Collection[str] | None = None) -> Arrival:
+    """The file inside with its signer as peer, or else the whole envelope, marked for quarantine.
+
+    `among` limits the signer to these MP-IDs. A fault on our side raises `Unreachable`, so that the envelope stays put.
+    """
+    try:
+        entity, signers = _verify(_decrypt(_enveloped_data(envelope)), now)
+        proven = _holders(signers, now, among)
+        name, content = _only_file(entity)
+    except _Untrusted as reason:
+        return Arrival(printable(name), envelope, "", key, str(reason))
+    return Arrival(printable(name), content, choose_peer(proven, content), key)
+
+
+def arrival_from(channels: list[Channel], name: str, content: bytes, *, key: str, now: datetime) -> Arrival:
+    """A file that came by SFTP or HTTPS with the credentials of these channels."""
+    proven = {channel.partner.mp_id for channel in channels}
+    if any(channel.envelope for channel in channels):
+        return unseal(name, content, key=key, now=now, among=proven)
+    return Arrival(printable(name), content, choose_peer(proven, content), key)
+
+
+def mail_name(mail: bytes) -> str:
+    """A name for a mail in quarantine, from what it says about itself."""
+    headers = BytesHeaderParser().parsebytes(mail[:65536])
+    subject, sender = (printable(_decoded(str(headers.get(header, ""))), 110) for header in ("Subject", "From"))
+    return f"{subject or 'mail'} ({sender}).eml" if sender else f"{subject or 'mail'}.eml"
+
+
+def _decoded(header: str) -> str:
+    with suppress(MessageError, LookupError, ValueError):
+        header = str(make_header(decode_header(header)))
+    return " ".join(header.split())
+
+
+def _enveloped_data(envelope: bytes) -> bytes:
+    if len(envelope) > MAX_BYTES:
+        raise _Untrusted(_("Die Nachricht ist größer als erlaubt. Nur ihr Anfang wurde aufbewahrt."))
+    if envelope.startswith(_DER_SEQUENCE):
+        return envelope
+    mail = BytesHeaderParser().parsebytes(envelope)
+    if mail.get_content_type() == "multipart/signed" or "signed-data" in str(mail["Content-Type"]).lower():
+        raise _Untrusted(_("Die Nachricht ist signiert, aber nicht verschlüsselt."))
+    if mail.get_content_type() not in _ENVELOPE_TYPES:
+        raise _Untrusted(_("Die Nachricht ist weder signiert noch verschlüsselt."))
+    return _payload(mail)
+
+
+def _decrypt(der: bytes) -> bytes:
+    # Expired keys too: a mail can have waited in the mailbox, and its trust comes from the signature alone.
+    ours = Certificate.objects.filter(purpose=Purpose.SMIME, revoked=False).exclude(private_key="")
+    fault = None if ours else Unreachable(_("Zum Entschlüsseln ist kein eigenes S/MIME-Zertifikat hinterlegt."))
+    for certificate in ours:
+        try:
+            with suppress(cms.CmsFailed):
+                return cms.decrypt(
+                    der, certificates=certificate.pem, private_key=vault.decrypt(certificate.private_key)
+                )
+        except Unreachable as error:
+            fault = error
+    raise fault or _Untrusted(
+        _("Die Nachricht lässt sich nicht entschlüsseln: Sie wurde verändert oder gilt keinem unserer Zertifikate.")
+    )
+
+
+def _verify(entity: bytes, now: datetime) -> tuple[bytes, list[x509.Certificate]]:
+    if BytesHeaderParser().parsebytes(entity[:65536]).get_content_type() not in {"multipart/signed", *_ENVELOPE_TYPES}:
+        raise _Untrusted(_("Die Nachricht ist nicht signiert."))
+    with suppress(cms.CmsFailed):
+        return cms.verify(entity, known="")
+    registered = Certificate.objects.valid(now).filter(purpose=Purpose.SMIME, private_key="")
+    try:  # A signature need not bring its certificate along.
+        return cms.verify(entity, known="".join(registered.values_list("pem", flat=True)))
+    except cms.CmsFailed:
+        raise _Untrusted(_("Die Signatur ist ungültig: Die Nachricht wurde verändert oder ist beschädigt.")) from None
+
+
+def _holders(signers: list[x509.Certificate], now: datetime, among: Collection[str] | None) -> set[str]:
+    registered = Certificate.objects.filter(purpose=Purpose.SMIME, fingerprint__in=map(fingerprint, signers))
+    holders = Partner.objects.filter(hosted=False, certificates__in=registered.valid(now))
+    proven = {mp_id for mp_id in holders.values_list("mp_id", flat=True) if among is None or mp_id in among}
+    if proven:
+        return proven
+    certificate = registered.first()
+    if certificate is None:
+        reason = _("Das Zertifikat der Signatur ist nicht hinterlegt (SHA-256 %(certificate)s).")
+    elif certificate.revoked:
+        reason = _("Das Zertifikat der Signatur ist gesperrt: %(certificate)s.")
+    elif not certificate.valid_from <= now < certificate.valid_until:
+        reason = _("Das Zertifikat der Signatur ist abgelaufen oder noch nicht gültig: %(certificate)s.")
+    else:
+        reason = _("Das Zertifikat der Signatur gehört keinem Partner dieses Übertragungswegs: %(certificate)s.")
+    raise _Untrusted(reason % {"certificate": certificate or fingerprint(signers[0])})
+
+
+def _only_file(entity: bytes) -> tuple[str, bytes]:
+    try:
+        parts = [part for part in email.message_from_bytes(entity).walk() if not part.is_multipart()]
+        files = [(_decoded(name), part) for part in parts if (name := part.get_filename())]
+    except (RecursionError, ValueError):
+        raise _Untrusted(_("Der Aufbau der Nachricht ist nicht lesbar.")) from None
+    # Beside a document, a logo or a business card does not count.
+    files = [(name, part) for name, part in files if name.lower().endswith((".xml", ".gz"))] or files
+    if len(files) != 1:
+        raise _Untrusted(_("Die Nachricht enthält %(count)s Dateien statt genau einer.") % {"count": len(files)})
+    name, part = files[0]
+    return name, _payload(part)
+
+
+def _payload(part: Message) -> bytes:
+    payload = part.get_payload(decode=True)
+    return payload if isinstance(payload, bytes) else b""

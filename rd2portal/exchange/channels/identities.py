@@ -1,0 +1,38 @@
+"""Which mailbox and which certificates are used for whom."""
+
+from datetime import datetime
+
+from django.db.models.functions import Coalesce
+from django.utils.translation import gettext as _
+
+from rd2portal.market.models import Partner
+
+from .base import Unreachable
+from .models import Certificate, Mailbox, Purpose
+
+
+def mailbox_of(own: Partner) -> Mailbox:
+    if mailbox := Mailbox.objects.filter(partners=own).first():
+        return mailbox
+    raise Unreachable(_("Für %(partner)s ist kein Postfach eingerichtet.") % {"partner": own})
+
+
+def certificate_of(partner: Partner, purpose: Purpose, *, now: datetime, address: str = "") -> Certificate:
+    """The valid certificate that came into use last; if none has yet, the next one rather than none."""
+    valid = Certificate.objects.valid(now).filter(partners=partner, purpose=purpose)
+    if partner.hosted:
+        valid = valid.exclude(private_key="")
+    fitting = [
+        certificate
+        for certificate in valid.order_by(Coalesce("use_from", "valid_from"), "pk")
+        if not address or address.lower() in certificate.addresses
+    ]
+    if not fitting:
+        message = (
+            _("Für %(partner)s ist kein gültiges Zertifikat mit der Adresse %(address)s hinterlegt: %(purpose)s.")
+            if address
+            else _("Für %(partner)s ist kein gültiges Zertifikat hinterlegt: %(purpose)s.")
+        )
+        raise Unreachable(message % {"partner": partner, "address": address, "purpose": purpose.label})
+    in_use = [certificate for certificate in fitting if (certificate.use_from or now) <= now]
+    return in_use[-1] if in_use else fitting[0]

@@ -1,0 +1,190 @@
+import errno
+import os
+import time
+
+import pytest
+
+from rd2portal.exchange.channels import folder
+from rd2portal.exchange.channels.base import Unreachable
+from rd2portal.exchange.channels.folder import FolderSender, FolderSource
+from tests.exchange.channels.steps import look
+
+PEER, OTHER = "9900000000001", "9900000000002"
+
+
+def drop(inbox, name, content=b"<a/>", *, age=60, peer=PEER):
+    path = inbox / peer / name
+    path.parent.mkdir(exist_ok=True)
+    path.write_bytes(content)
+    os.utime(path, (int(time.time()) - age,) * 2)
+    return path
+
+
+def test_files_of_all_partners_come_oldest_first_and_then_by_name(tmp_path):
+    drop(tmp_path, "a.xml", age=10)
+    for path in (drop(tmp_path, "c.xml"), drop(tmp_path, "b.xml", peer=OTHER)):
+        os.utime(path, (1000, 1000))
+
+    arrivals = look(FolderSource(tmp_path))
+
+    assert [(arrival.name, arrival.peer) for arrival in arrivals] == [
+        ("b.xml", OTHER),
+        ("c.xml", PEER),
+        ("a.xml", PEER),
+    ]
+
+
+def test_unfinished_files_links_pipes_and_folders_are_left_alone(tmp_path, monkeypatch):
+    for name in (".hidden.xml", "a.xml.tmp", "b.xml.PART"):
+        target = drop(tmp_path, name)
+    drop(tmp_path, "deep.xml", peer=f"{PEER}/archive")
+    (tmp_path / PEER / "link.xml").symlink_to(target)
+    (tmp_path / OTHER).symlink_to(tmp_path / PEER / "archive")
+    os.mkfifo(tmp_path / PEER / "pipe.xml")
+    monkeypatch.setattr(folder, "SETTLE_SECONDS", -10)
+
+    assert look(FolderSource(tmp_path)) == []
+
+
+@pytest.mark.parametrize("ahead", [0, 3600])
+def test_a_file_is_taken_two_seconds_after_it_was_written_even_by_a_fast_clock(tmp_path, time_machine, ahead):
+    written = drop(tmp_path, "a.xml").stat().st_ctime
+    os.utime(tmp_path / PEER / "a.xml", (written + ahead,) * 2)
+
+    time_machine.move_to(written + 1.9, tick=False)
+    assert look(FolderSource(tmp_path)) == []
+    time_machine.move_to(written + 3, tick=False)
+    assert len(look(FolderSource(tmp_path))) == 1
+
+
+def test_a_missing_inbox_is_an_empty_one(tmp_path):
+    assert look(FolderSource(tmp_path / "inbox")) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "shown"),
+    [(b"Gr\xf6\xdfe.xml", "Größe.xml"), ("Größe.xml".encode(), "Größe.xml"), (b"a\nb.xml", "a_b.xml")],
+)
+def test_an_odd_name_becomes_text_and_the_file_is_still_removed(tmp_path, name, shown):
+    path = drop(tmp_path, os.fsdecode(name))
+
+    (arrival,) = look(FolderSource(tmp_path), remove=True)
+
+    assert (arrival.name, path.exists()) == (shown, False)
+
+
+@pytest.mark.parametrize("place", ["", "Stadtwerke"])
+def test_a_file_outside_a_partners_folder_is_quarantined(tmp_path, place):
+    drop(tmp_path, "a.xml", peer=place)
+
+    (arrival,) = look(FolderSource(tmp_path))
+
+    assert arrival.peer == ""
+    assert f"inbox/{place}" in arrival.quarantine
+
+
+def test_a_file_keeps_its_key_until_it_is_sent_again(tmp_path):
+    drop(tmp_path, "a.xml")
+    (first,), (again,) = look(FolderSource(tmp_path)), look(FolderSource(tmp_path), remove=True)
+    time.sleep(0.02)  # File times tick more slowly than the clock.
+    drop(tmp_path, "a.xml")
+
+    assert first.key == again.key != look(FolderSource(tmp_path))[0].key
+
+
+def test_a_file_replaced_after_reading_is_not_removed(tmp_path):
+    path = drop(tmp_path, "a.xml")
+    with FolderSource(tmp_path) as source:
+        (arrival,) = source.waiting()
+        drop(tmp_path, "a.xml", b"<newer/>")
+        source.remove(arrival)
+
+    assert path.read_bytes() == b"<newer/>"
+
+
+def test_a_file_that_grows_before_its_turn_waits_for_the_next_look(tmp_path):
+    drop(tmp_path, "a.xml", age=90)
+    growing = drop(tmp_path, "b.xml", b"<b>")
+    with FolderSource(tmp_path) as source:
+        waiting = source.waiting()
+        next(waiting)
+        growing.write_bytes(b"<b></b>")
+
+        assert list(waiting) == []
+
+
+def test_a_huge_file_is_read_only_one_byte_past_the_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr(folder, "MAX_BYTES", 10)
+    drop(tmp_path, "a.xml", b"x" * 100)
+
+    assert look(FolderSource(tmp_path))[0].content == b"x" * 11
+
+
+def test_an_unreadable_file_is_reported_after_the_others_were_taken(tmp_path):
+    drop(tmp_path, "a.xml", age=90)
+    spoilt = drop(tmp_path, "b.xml", age=80)
+    drop(tmp_path, "c.xml", age=70)
+    names = []
+
+    with pytest.raises(Unreachable, match=r"b\.xml"), FolderSource(tmp_path) as source:
+        for arrival in source.waiting():
+            names.append(arrival.name)
+            spoilt.unlink()
+            spoilt.symlink_to("a.xml")
+
+    assert names == ["a.xml", "c.xml"]
+
+
+@pytest.mark.parametrize("hard_links", [True, False])
+def test_the_outbox_never_overwrites_and_never_doubles(tmp_path, monkeypatch, hard_links):
+    def refuse(*_arguments, **_options):
+        raise OSError(errno.EPERM, "no hard links on this share")
+
+    if not hard_links:
+        monkeypatch.setattr(os, "link", refuse)
+    with FolderSender(tmp_path / PEER) as sender:
+        names = [sender.send("a.xml", content) for content in (b"1", b"2", b"1", b"3", b"2")]
+
+    assert names == ["a.xml", "a-2.xml", "a.xml", "a-3.xml", "a-2.xml"]
+    assert {path.name: path.read_bytes() for path in (tmp_path / PEER).iterdir()} == {
+        "a.xml": b"1",
+        "a-2.xml": b"2",
+        "a-3.xml": b"3",
+    }
+
+
+def test_a_name_cannot_lead_out_of_the_outbox(tmp_path):
+    with FolderSender(tmp_path / PEER) as sender:
+        name = sender.send("../" + "ü" * 300 + ".xml", b"1")
+
+    assert list(tmp_path.rglob("*.xml")) == [tmp_path / PEER / name]
+
+
+def test_a_full_disk_leaves_nothing_behind(tmp_path, monkeypatch):
+    def full(*_arguments):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with (
+        pytest.raises(Unreachable, match="No space left"),
+        FolderSender(tmp_path) as sender,
+        monkeypatch.context() as patch,
+    ):
+        patch.setattr(os, "fsync", full)
+        sender.send("a.xml", b"1")
+
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_an_outbox_that_is_no_folder_is_named(tmp_path):
+    (tmp_path / PEER).touch()
+
+    with pytest.raises(Unreachable, match=PEER), FolderSender(tmp_path / PEER):
+        pass
+
+
+def test_only_our_own_old_temporary_files_are_swept(tmp_path):
+    drop(tmp_path, ".rd2portal-old.tmp", age=7200)
+    kept = {drop(tmp_path, ".rd2portal-new.tmp"), drop(tmp_path, ".theirs.tmp", age=7200)}
+
+    with FolderSender(tmp_path / PEER):
+        assert set((tmp_path / PEER).iterdir()) == kept
