@@ -48,10 +48,11 @@ def use_schema_folder(path: str | Path | None) -> dict[tuple[str, str], Path]:
 @cache
 def codes_of(version: Version, type_name: str) -> tuple[str, ...]:
     """The codes of a named simple type in our XSD of that version; empty if it has no such list."""
-    query = "xs:simpleType[@name=$name]//xs:enumeration/@value"
-    return tuple(
-        str(code) for part in _parts(version.schema) for code in part.xpath(query, namespaces=XS, name=type_name)
-    )
+    for part in _parts(version.schema):
+        for restriction in part.xpath("xs:simpleType[@name=$name]/xs:restriction", namespaces=XS, name=type_name):
+            codes = restriction.xpath("xs:enumeration/@value", namespaces=XS)
+            return tuple(map(str, codes)) or codes_of(version, restriction.get("base"))
+    return ()
 
 
 @cache

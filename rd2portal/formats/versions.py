@@ -77,3 +77,11 @@ def in_force(format: str, day: date) -> Version:
     applied = [(version.valid_from, version) for version in VERSIONS[format].values() if version.valid_from]
     begun = [version for start, version in applied if start <= day]
     return begun[-1] if begun else applied[0][1]
+
+
+def require(format: str, version: Version | str) -> Version:
+    """A version that the caller knows to exist, given as such or by its name."""
+    found = find(format, str(version))
+    if found is None:
+        raise LookupError(f"{format} has no version {version}")
+    return found
