@@ -1,18 +1,18 @@
 """File names by the market's convention, safe on any file system."""
 
 import re
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from rd2portal.formats.header import Header
+from rd2portal.formats.header import Header
+from rd2portal.formats.versions import STAMMDATEN
 
 MAX_LENGTH = 200  # Leaves room for a number, a temporary suffix and ".gz" within a file system's 255 bytes.
 _EXTENSION = re.compile(r"(\.xml)?(\.gz)?\Z", re.IGNORECASE)
 
 
-def document_name(header: "Header") -> str:
+def document_name(header: Header) -> str:
     """yyyyMMdd_Type_Sender_Receiver_ID_Version.xml; a part that is missing goes with its underscore."""
-    day = header.day or header.created_at
+    as_written = header.start if header.format == STAMMDATEN else None  # Gueltig_ab gives its date in UTC.
+    day = as_written or header.day or header.created_at
     parts = (
         day and f"{day:%Y%m%d}",
         header.document_type,

@@ -80,6 +80,14 @@ class NotExpressible(FindingsError):
     """A format version cannot hold these values."""
 
 
+class Unreadable(FindingsError):
+    """A file is no document of a known format, so it can be answered only by its name."""
+
+    def __init__(self, finding: Finding) -> None:
+        super().__init__([finding])
+        self.finding = finding
+
+
 RULES: dict[str, Rule] = {}
 
 
