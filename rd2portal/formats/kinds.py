@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from datetime import UTC, date, datetime
+from datetime import date
 from decimal import Decimal
 from typing import Any
+
+from rd2portal.formats.lexical import read_instant, write_instant
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,20 +40,9 @@ def decimal(places: int = 0) -> Kind:
     return Kind(Decimal, render)
 
 
-def _parse_instant(text: str) -> datetime:
-    instant = datetime.fromisoformat(text.strip())
-    return instant.astimezone(UTC) if instant.tzinfo else instant.replace(tzinfo=UTC)
-
-
-def _render_instant(instant: datetime) -> str:
-    if instant.tzinfo is None:
-        raise ValueError(instant)
-    return instant.astimezone(UTC).replace(tzinfo=None).isoformat(timespec="seconds") + "Z"
-
-
 STRING = Kind(str)
 TOKEN = Kind(str.strip)
 INTEGER = Kind(int)
-INSTANT = Kind(_parse_instant, _render_instant)
+INSTANT = Kind(read_instant, write_instant)
 DAY = Kind(lambda text: date.fromisoformat(text.strip()[:10]), date.isoformat)  # A time zone may follow the day.
 YES_NO = Kind(lambda text: text.strip() == "A01", lambda value: "A01" if value else "A02")

@@ -123,6 +123,10 @@ class ControllableResource:
     ramp_down_base: Decimal | None = None
     units: tuple[TechnicalResource, ...] = ()
 
+    @property
+    def exceeds_one_megawatt(self) -> bool:
+        return sum(unit.gross_power or 0 for unit in self.units) > 1
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Cluster:
@@ -182,7 +186,7 @@ class MasterDataDocument:
     sender_role: str
     receiver: Party
     receiver_role: str
-    reference_id: str | None = None
+    reference_id: str | None = None  # RefDokumentID; `origin` holds the three Original* elements.
     origin: Origin | None = None
     valid_from: datetime
     status: str
