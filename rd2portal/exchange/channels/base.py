@@ -47,6 +47,9 @@ class Sender(Protocol):
     def send(self, name: str, content: bytes) -> str:
         """Hand over one file and return the name it has for the receiver, once any envelope and gzip are off."""
 
+    def probe(self) -> None:
+        """Go as far as sending would, without leaving a file with the partner."""
+
 
 class Source(Protocol):
     """One visit to a place where files arrive. Leaving it raises `ChannelError` for files it had to pass over."""

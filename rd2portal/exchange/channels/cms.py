@@ -23,7 +23,7 @@ class CmsFailed(Exception):
 def sign(entity: bytes, *, certificates: str, private_key: str, digest: str) -> bytes:
     """A MIME entity as `multipart/signed`, with RSASSA-PSS."""
     with key_file(certificates, private_key) as (identity, passphrase):
-        arguments = ["-sign", "-crlfeol", "-md", digest, "-signer", identity]
+        arguments: list[str | Path] = ["-sign", "-crlfeol", "-md", digest, "-signer", identity]
         arguments += _key_options(rsa_padding_mode="pss", rsa_pss_saltlen=_SALT_BYTES[digest], rsa_mgf1_md=digest)
         if issuers := certificates.partition("-----END CERTIFICATE-----")[2].strip():
             identity.with_name("issuers.pem").write_text(issuers)
@@ -53,9 +53,8 @@ def verify(entity: bytes, *, known: str) -> tuple[bytes, list[x509.Certificate]]
     with TemporaryDirectory(prefix="rd2portal-") as folder:
         signers, candidates = Path(folder, "signers.pem"), Path(folder, "known.pem")
         candidates.write_text(known)
-        content = _run(
-            ["-verify", "-noverify", "-signer", signers, *(["-certfile", candidates] if known else [])], entity
-        )
+        lookup: list[str | Path] = ["-certfile", candidates] if known else []
+        content = _run(["-verify", "-noverify", "-signer", signers, *lookup], entity)
         try:
             return content, x509.load_pem_x509_certificates(signers.read_bytes())
         except (ValueError, x509.InvalidVersion) as error:

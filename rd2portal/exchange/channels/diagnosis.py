@@ -10,11 +10,10 @@ from django.utils.translation import gettext as _
 from rd2portal.market.models import Partner
 
 from .base import ChannelError
-from .folder import FolderSender
 from .identities import certificate_of
 from .imap import MailSource
 from .models import Channel, Kind, Mailbox, Purpose
-from .registry import NETWORK_SENDERS, outbox_of
+from .registry import sender_for
 from .sftp import SftpSource
 from .smtp import SmtpSession
 
@@ -30,8 +29,6 @@ def check(row: Channel | Mailbox, *, now: datetime) -> list[Outcome]:
 
 
 def check_channel(channel: Channel) -> list[Outcome]:
-    if channel.kind == Kind.FOLDER:
-        return [_attempt(_("Senden"), partial(_write_to_outbox, channel.partner))]
     outcomes = [
         _attempt(_("Senden als %(partner)s") % {"partner": own}, partial(_send, channel, own))
         for own in _own_partners(channel)
@@ -76,15 +73,10 @@ def _visit(server: SmtpSession | MailSource) -> None:
 
 
 def _send(channel: Channel, own: Partner) -> None:
-    with NETWORK_SENDERS[channel.kind](channel, own) as sender:
+    with sender_for(channel.partner, own=own) as sender:
         sender.probe()
 
 
 def _list_remote(channel: Channel) -> None:
     with SftpSource([channel]) as source:
         source.files()
-
-
-def _write_to_outbox(partner: Partner) -> None:
-    with FolderSender(outbox_of(partner)) as sender:
-        sender.probe()

@@ -64,7 +64,7 @@ class ChannelForm(_ServerForm):
 
     def clean_host_keys(self) -> str:
         text = self.cleaned_data["host_keys"]
-        return text and "\n".join(f"{key.get_name()} {key.get_base64()}" for key in pem.read_host_keys(text))
+        return text and "\n".join(pem.read_host_keys(text))
 
     def clean_api_version(self) -> str:
         header_safe(self.cleaned_data["api_version"])

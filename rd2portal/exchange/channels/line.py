@@ -39,7 +39,7 @@ def tls_context(trusted_certificates: str) -> ssl.SSLContext:
 class Line:
     def __init__(self, host: str, port: int, *protocol_errors: type[Exception]) -> None:
         self.host, self.port = host, port
-        self._errors = (OSError, EOFError, UnicodeError, *protocol_errors)
+        self._errors: tuple[type[Exception], ...] = (OSError, EOFError, UnicodeError, *protocol_errors)
         self._handle: socket.socket | None = None
 
     def __str__(self) -> str:

@@ -1,15 +1,13 @@
 """Reading certificates and keys as administrators paste them. Faults are `ValidationError`s that quote no secret."""
 
-import base64
 import secrets
-import struct
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import paramiko
 from cryptography import x509
 from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives import serialization
@@ -86,25 +84,24 @@ def write_ssh_pair(key: PrivateKey) -> tuple[str, str]:
     return private.decode(), key.public_key().public_bytes(Encoding.OpenSSH, PublicFormat.OpenSSH).decode()
 
 
-def read_host_keys(text: str) -> list[paramiko.PKey]:
-    """One key a line, as in a `.pub` or `known_hosts` file."""
+def read_host_keys(text: str) -> list[str]:
+    """Type and Base64 of each key, given one a line as in a `.pub` or `known_hosts` file."""
     lines = [line.split() for line in text.splitlines() if line.strip() and not line.lstrip().startswith("#")]
     keys = [_host_key(words) for words in lines]
-    if not keys or None in keys:
+    if not keys or not all(keys):
         raise ValidationError(
             _("Erwartet wird je Zeile ein öffentlicher Schlüssel wie „ssh-ed25519 AAAA…“, nicht sein Fingerabdruck.")
         )
-    return [key for key in keys if key]
+    return keys
 
 
-def _host_key(words: list[str]) -> paramiko.PKey | None:
-    if words[0].startswith("@"):  # A revoked key or a certificate authority is no key to pin.
-        return None
-    for kind, blob in zip(words[:2], words[1:], strict=False):
-        with suppress(ValueError, struct.error, UnsupportedAlgorithm, paramiko.SSHException, paramiko.UnknownKeyType):
-            serialization.load_ssh_public_key(f"{kind} {blob}".encode())
-            return paramiko.PKey.from_type_string(kind, base64.b64decode(blob))
-    return None
+def _host_key(words: list[str]) -> str:
+    if not words[0].startswith("@"):  # A revoked key or a certificate authority is no key to pin.
+        for line in map(" ".join, pairwise(words[:3])):
+            with suppress(ValueError, UnsupportedAlgorithm):
+                key = serialization.load_ssh_public_key(line.encode())
+                return key.public_bytes(Encoding.OpenSSH, PublicFormat.OpenSSH).decode()
+    return ""
 
 
 @contextmanager

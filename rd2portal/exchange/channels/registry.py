@@ -2,38 +2,37 @@
 
 from collections import defaultdict
 from pathlib import Path
+from typing import Any
 
 from django.conf import settings
+from django.utils.module_loading import import_string
 from django.utils.translation import gettext as _
 
 from rd2portal.market.models import Partner
 
 from .base import Sender, Source, SourceRef, Unreachable
 from .folder import FolderSender, FolderSource
-from .https import HttpsSender
-from .imap import MailSource
 from .models import Channel, Kind, Mailbox
-from .sftp import SftpSender, SftpSource
-from .smtp import MailSender
 
 FOLDER = "folder"
-NETWORK_SENDERS: dict[str, type[MailSender | SftpSender | HttpsSender]] = {
-    Kind.EMAIL: MailSender,
-    Kind.SFTP: SftpSender,
-    Kind.HTTPS: HttpsSender,
+# By name, because their libraries are slow to load and most commands need none of them.
+_SENDERS: dict[str, str] = {
+    Kind.EMAIL: "smtp.MailSender",
+    Kind.SFTP: "sftp.SftpSender",
+    Kind.HTTPS: "https.HttpsSender",
 }
 
 
-def outbox_of(partner: Partner) -> Path:
-    return Path(settings.FOLDER_CHANNEL_DIR, "outbox", partner.mp_id)
+def _transport(name: str) -> Any:
+    return import_string(f"{__package__}.{name}")
 
 
 def sender_for(partner: Partner, *, own: Partner) -> Sender:
     """The way to `partner` for documents of the hosted partner `own`. Nothing is opened before it is entered."""
     channel = Channel.objects.filter(partner=partner).exclude(kind=Kind.FOLDER).first()
     if channel is None:
-        return FolderSender(outbox_of(partner))
-    return NETWORK_SENDERS[channel.kind](channel, own)
+        return FolderSender(Path(settings.FOLDER_CHANNEL_DIR, "outbox", partner.mp_id))
+    return _transport(_SENDERS[channel.kind])(channel, own)
 
 
 def sources() -> list[SourceRef]:
@@ -49,9 +48,9 @@ def open_source(key: str) -> Source:
     if key == FOLDER:
         return FolderSource(Path(settings.FOLDER_CHANNEL_DIR, "inbox"))
     if mailbox := _mailboxes().get(key):
-        return MailSource(mailbox)
+        return _transport("imap.MailSource")(mailbox)
     if channels := _remote_folders().get(key):
-        return SftpSource(channels)
+        return _transport("sftp.SftpSource")(channels)
     raise Unreachable(_("Diesen Eingang gibt es nicht mehr."))
 
 

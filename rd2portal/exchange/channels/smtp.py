@@ -130,7 +130,6 @@ class MailSender:
         return name
 
     def probe(self) -> None:
-        """Do all that sending does, short of handing over a mail."""
         self._sealer.seal("test.xml", b"", {})
         with self._session.line.call():
             self._session.address_to(self._channel.address)

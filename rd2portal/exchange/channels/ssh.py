@@ -15,7 +15,6 @@ from .base import Unreachable
 from .line import Line
 from .models import Channel
 from .names import printable
-from .pem import read_host_keys
 
 _KEY_CLASSES: dict[str, type[paramiko.PKey]] = {"ssh-rsa": paramiko.RSAKey, "ssh-ed25519": paramiko.Ed25519Key}
 
@@ -93,12 +92,12 @@ class SftpSession:
         return {name: status for name, status in entries.items() if "/" not in name}
 
     def _check_host(self, transport: paramiko.Transport) -> None:
-        pinned = read_host_keys(self.channel.host_keys)
-        options, types = transport.get_security_options(), {key.get_name() for key in pinned}
+        pinned = self.channel.host_keys.splitlines()
+        options, types = transport.get_security_options(), {key.partition(" ")[0] for key in pinned}
         options.key_types = sorted(options.key_types, key=lambda algorithm: _key_type(algorithm) not in types)
         transport.start_client()
         shown = transport.get_remote_server_key()
-        if shown.asbytes() not in [key.asbytes() for key in pinned]:
+        if f"{shown.get_name()} {shown.get_base64()}" not in pinned:
             message = _(
                 "%(server)s zeigt einen anderen Hostschlüssel als hinterlegt (%(key)s). "
                 "Lassen Sie ihn vom Partner bestätigen, bevor Sie ihn eintragen."
