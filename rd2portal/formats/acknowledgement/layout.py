@@ -26,8 +26,8 @@ def element_at(root: etree._Element, version: Version, field: FieldPath) -> etre
     return _codec(version).element_at(root, field)
 
 
-def field_of(element: etree._Element, version: Version) -> FieldPath:
-    return _codec(version).field_of(element)
+def field_of(element: etree._Element, version: Version, attribute: str | None = None) -> FieldPath:
+    return _codec(version).field_of(element, attribute)
 
 
 def _real_interval(text: str) -> str:
