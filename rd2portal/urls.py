@@ -4,6 +4,8 @@ from django.contrib import admin
 from django.urls import include, path
 
 urlpatterns = [
+    path("", include("rd2portal.web.urls")),
+    path("accounts/", include("rd2portal.web.accounts.urls")),
     path("admin/", admin.site.urls),
     path("exchange/", include("rd2portal.exchange.channels.urls")),
 ]

@@ -23,10 +23,16 @@ INSTALLED_APPS = [
     "rd2portal.exchange",
     "rd2portal.exchange.channels",
     "rd2portal.web",
+    "rd2portal.operations",
     "acknowledgements",
     "stammdaten",
     "activation",
-    "django.contrib.admin",
+    "allauth",
+    "allauth.account",
+    "allauth.mfa",
+    "allauth.socialaccount",
+    "allauth.socialaccount.providers.openid_connect",
+    "rd2portal.web.accounts.apps.AdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",
@@ -36,11 +42,16 @@ INSTALLED_APPS = [
     "django_filters",
     "django_htmx",
     "django_tables2",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "rd2portal.web.accounts",  # After the apps whose admin pages it replaces.
+    "rd2portal.web.api",
 ]
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "rd2portal.web.accounts.middleware.protective_headers",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -48,8 +59,11 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "allauth.account.middleware.AccountMiddleware",
+    "rd2portal.web.accounts.middleware.SecondFactorMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "rd2portal.web.middleware.ActorMiddleware",
 ]
 
 
@@ -85,6 +99,8 @@ TEMPLATES: list[dict[str, Any]] = [
         },
     }
 ]
+
+FORM_RENDERER = "rd2portal.web.forms.Renderer"
 
 STATIC_URL = "static/"
 WHITENOISE_USE_FINDERS = True  # Served straight from the packages, so there is no collectstatic step.

@@ -1,0 +1,101 @@
+"""How forms look, and fields that read what German clerks type."""
+
+import re
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.forms.renderers import TemplatesSetting
+from django.utils.translation import gettext as _
+
+from rd2portal.market.access import Actor, Right
+from rd2portal.market.models import Partner
+
+_GROUPED = r"[1-9]\d{0,2}(\.\d{3})+"
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}", re.ASCII)
+_GERMAN = re.compile(rf"[+-]?(({_GROUPED}|\d+)(,\d+)?|,\d+)", re.ASCII)
+_WITH_POINT = re.compile(r"[+-]?\d*\.\d+", re.ASCII)
+
+
+class StyledField(forms.BoundField):
+    """Gives each widget its Bootstrap class. A field's `unit` attribute is shown after the input."""
+
+    @property
+    def is_checkbox(self) -> bool:
+        return isinstance(self.field.widget, forms.CheckboxInput)
+
+    def build_widget_attrs(self, attrs: dict[str, Any], widget: forms.Widget | None = None) -> dict[str, Any]:
+        widget = widget or self.field.widget
+        attrs = super().build_widget_attrs(attrs, widget)
+        if widget.is_hidden or isinstance(widget, forms.RadioSelect):
+            return attrs
+        kind = "form-select" if isinstance(widget, forms.Select) else "form-control"
+        classes = [
+            widget.attrs.get("class", ""),
+            attrs.get("class", ""),
+            "form-check-input" if self.is_checkbox else kind,
+            "is-invalid" if self.errors else "",
+        ]
+        return attrs | {"class": " ".join(filter(None, classes))}
+
+
+class Renderer(TemplatesSetting):
+    form_template_name = "web/forms/form.html"
+    field_template_name = "web/forms/field.html"
+    bound_field_class = StyledField
+
+
+def parse_decimal(text: str) -> Decimal:
+    """1,5 and 1.234,5 as in German, and 1.5 too. 1.500 could mean either, so it is refused."""
+    text = text.strip().replace("−", "-")
+    if _AMBIGUOUS.fullmatch(text):
+        readings = {"text": text, "whole": text.replace(".", ""), "fraction": text.replace(".", ",")}
+        raise ValidationError(
+            _("„%(text)s“ ist mehrdeutig. Bitte %(whole)s oder %(fraction)s schreiben.") % readings, "ambiguous"
+        )
+    if _GERMAN.fullmatch(text):
+        return Decimal(text.replace(".", "").replace(",", "."))
+    if _WITH_POINT.fullmatch(text):
+        return Decimal(text)
+    raise ValidationError(_("Bitte eine Zahl wie 12,5 eingeben."), "invalid")
+
+
+class GermanDecimalField(forms.DecimalField):
+    def __init__(self, *, unit: object = "", **options: Any) -> None:
+        self.unit = unit
+        options.setdefault("widget", forms.TextInput(attrs={"inputmode": "decimal", "autocomplete": "off"}))
+        super().__init__(**options)
+
+    def to_python(self, value: Any) -> Decimal | None:
+        if isinstance(value, str):
+            return parse_decimal(value) if value.strip() else None
+        return super().to_python(value)
+
+    def prepare_value(self, value: Any) -> Any:
+        return f"{value:f}".replace(".", ",") if isinstance(value, Decimal) else value
+
+
+class DayInput(forms.DateInput):
+    input_type = "date"
+
+    def __init__(self, attrs: dict[str, Any] | None = None) -> None:
+        super().__init__(attrs, format="%Y-%m-%d")
+
+
+class DayField(forms.DateField):
+    widget = DayInput
+    input_formats = ["%Y-%m-%d", "%d.%m.%Y"]
+
+    def validate(self, value: Any) -> None:
+        super().validate(value)
+        if value and not 2000 <= value.year < 2100:
+            raise ValidationError(_("Bitte ein Datum zwischen 2000 und 2099 eingeben."), "invalid")
+
+
+def offer_acting_partners(field: forms.Field, actor: Actor, right: Right = Right.EDIT) -> None:
+    """Narrow a choice of partners to those the actor may act for, and preselect an only one."""
+    assert isinstance(field, forms.ModelChoiceField)
+    field.queryset = Partner.objects.acting(actor, right)
+    if len(partners := actor.partner_ids(right)) == 1:
+        field.initial, field.empty_label = partners[0], None

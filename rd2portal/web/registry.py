@@ -1,0 +1,103 @@
+"""What the apps contribute to the shared pages. Each app does so in its module `portal`."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Self, TypeVar
+
+from django.db.models import Model, QuerySet, TextChoices
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from rd2portal.exchange.models import Document
+from rd2portal.formats.message import Message
+from rd2portal.market.access import Actor, Right
+
+_Model = TypeVar("_Model", bound=Model)
+TILE_ITEMS = 5
+TILE_COUNT = 99
+SEARCH_HITS = 10
+
+
+class Section(TextChoices):
+    TOP = "top", ""
+    ACTIVATION = "activation", _("Abrufe")
+    MASTER_DATA = "master-data", _("Stammdaten")
+    EXCHANGE = "exchange", _("Datenaustausch")
+    REFERENCE = "reference", _("Markt")
+
+
+@dataclass(frozen=True, slots=True)
+class NavEntry:
+    """Marked as current on every page whose path begins with its own, unless another entry fits better."""
+
+    label: StrOrPromise
+    url_name: str
+    icon: str  # A file in static/vendor/bootstrap-icons.
+    section: Section
+    order: int = 50
+    right: Right = Right.READ  # Needed for at least one partner.
+
+
+@dataclass(frozen=True, slots=True)
+class Item:
+    """A line of a tile, a search hit or a related link."""
+
+    title: StrOrPromise
+    url: str
+    detail: StrOrPromise = ""
+    badge: StrOrPromise = ""  # Text, or what `display.badge` gives.
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Tile:
+    """A card on the start page. Without items it shrinks to a tick, unless it has an `empty` text."""
+
+    title: StrOrPromise
+    items: Sequence[Item]
+    count: int
+    url: str = ""
+    icon: str = "info-circle"
+    tone: str = "info"  # Or danger, warning, success.
+    empty: StrOrPromise = ""
+
+    @classmethod
+    def of(cls, rows: QuerySet[_Model], item: Callable[[_Model], Item], **fields: Any) -> Self:
+        """The first few rows and a count that stops early, so that a tile costs the same whatever is stored."""
+        first = list(rows[:TILE_ITEMS])
+        count = len(first) if len(first) < TILE_ITEMS else rows.order_by()[: TILE_COUNT + 1].count()
+        return cls(items=[item(row) for row in first], count=count, **fields)
+
+    @property
+    def count_label(self) -> str:
+        return f"{TILE_COUNT}+" if self.count > TILE_COUNT else str(self.count)
+
+
+@dataclass(frozen=True, slots=True)
+class TileProvider:
+    tiles: Callable[[Actor, datetime], Iterable[Tile]]
+    order: int = 50
+
+
+@dataclass(frozen=True, slots=True)
+class SearchProvider:
+    """`find` gets trimmed, printable text and gives at most SEARCH_HITS items."""
+
+    title: StrOrPromise
+    find: Callable[[Actor, str], Iterable[Item]]
+    order: int = 50
+
+
+@dataclass(frozen=True, slots=True)
+class ReadableView:
+    """A format's content for people. Only files that pass their schema get here; `context` bounds what is shown."""
+
+    template: str
+    context: Callable[[Document, Message, Actor], Mapping[str, Any]]
+
+
+navigation: list[NavEntry] = []
+tile_providers: list[TileProvider] = []
+search_providers: list[SearchProvider] = []
+readable_views: dict[str, ReadableView] = {}  # By format.
+related_links: dict[str, Callable[[Document, Actor], Iterable[Item]]] = {}  # By format.
