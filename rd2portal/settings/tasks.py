@@ -24,15 +24,15 @@ CELERY_TASK_QUEUES = {name: {"exchange": name, "routing_key": name} for name in 
 CELERY_TASK_DEFAULT_QUEUE = "urgent"
 
 SWEEP_SECONDS = env.float("RD2_SWEEP_SECONDS", 2)
-_INTERVALS = {
-    "exchange.poll": 1,
-    "exchange.sweep": SWEEP_SECONDS,
-    "acknowledgements.chase": 2,
-    "acknowledgements.notify": 15,
-}
+_PERIODIC = [
+    ("exchange.poll", 1, "urgent"),
+    ("exchange.sweep", SWEEP_SECONDS, "urgent"),
+    ("acknowledgements.chase", 2, "urgent"),
+    ("acknowledgements.notify", 15, "retry"),
+]
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # Fixed intervals need no state file.
 CELERY_BEAT_SCHEDULE = {
-    task: {"task": task, "schedule": seconds, "options": {"expires": 60}}
-    for task, seconds in _INTERVALS.items()
+    task: {"task": task, "schedule": seconds, "options": {"expires": 60, "queue": queue}}
+    for task, seconds, queue in _PERIODIC
     if seconds
 }

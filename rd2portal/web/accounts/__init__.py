@@ -1,0 +1,1 @@
+"""Login, second factor, single sign-on, and the headers that protect every page."""

@@ -1,0 +1,1 @@
+"""What all API endpoints share, and the endpoints of the ledger."""
