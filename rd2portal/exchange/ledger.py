@@ -1,12 +1,21 @@
 """Small operations on the ledger that intake, outbox and the clerks' actions share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from datetime import datetime, timedelta
 
 from lxml import etree
 
-from rd2portal.exchange.models import Direction, Document, DocumentQuerySet, Mention
+from rd2portal.exchange.models import Direction, Document, DocumentQuerySet, Mention, Status
 from rd2portal.exchange.wake import wake
-from rd2portal.formats.message import Message
+from rd2portal.formats.findings import Finding, NotExpressible
+from rd2portal.formats.message import Message, check
+from rd2portal.market.directory import Directory
+
+HOLD = timedelta(minutes=1)
+
+_woken: ContextVar[set[tuple[str, str, str]] | None] = ContextVar("woken", default=None)
 
 
 def enter(document: Document, resources: Iterable[str] = ()) -> None:
@@ -29,13 +38,58 @@ def versions_of(document: Document) -> DocumentQuerySet:
     )
 
 
+def finalise(row: Document, content: bytes, *, name: str, version: str, now: datetime) -> None:
+    """From here on an outgoing document's bytes never change. Does not save."""
+    row.set_content(content)
+    row.status, row.exported_at, row.file_name, row.format_version = Status.EXPORTED, now, name, version
+    row.due_at, row.reason = None, ""
+
+
+def hold(row: Document, findings: Sequence[Finding], now: datetime) -> None:
+    """Keep back what cannot be written for its receiver, and look at it again later. Does not save."""
+    row.status, row.due_at = Status.HELD, now + HOLD
+    row.reason = "\n".join(finding.message.de for finding in findings[:5])
+
+
+def require_conformant(content: bytes, directory: Directory, now: datetime) -> None:
+    report = check(content, now=now, severities=directory.severities)
+    if not report.accepted:
+        raise NotExpressible(finding for finding in report.findings if finding.is_error)
+
+
 def plain_xml(message: Message, content: bytes) -> bytes:
     """The file as the market wants it, unpacked and in UTF-8; the same bytes where it is so already."""
-    if content.startswith(b"<") and (message.root.getroottree().docinfo.encoding or "").upper() == "UTF-8":
+    encoding = message.root.getroottree().docinfo.encoding or ""
+    if content.startswith(b"<") and content[1:2] != b"\0" and encoding.upper() == "UTF-8":
         return content
     return etree.tostring(message.root, xml_declaration=True, encoding="UTF-8")
 
 
+def log_context(document: Document) -> dict[str, object]:
+    return {"document": document.pk, "document_id": document.document_id, "peer": document.peer}
+
+
 def wake_for(document: Document) -> None:
     task = "exchange.take_in" if document.direction == Direction.IN else "exchange.dispatch"
-    wake(task, queue=document.lane, peer=document.peer, lane=document.lane)
+    call = (task, document.peer, document.lane)
+    if (pending := _woken.get()) is not None:
+        pending.add(call)
+    else:
+        _wake(*call)
+
+
+def _wake(task: str, peer: str, lane: str) -> None:
+    wake(task, queue=lane, peer=peer, lane=lane)
+
+
+@contextmanager
+def waking_once() -> Iterator[None]:
+    """However many documents a batch leaves for a partner's lane, wake one worker for it."""
+    pending: set[tuple[str, str, str]] = set()
+    token = _woken.set(pending)
+    try:
+        yield
+    finally:
+        _woken.reset(token)
+    for call in pending:
+        _wake(*call)

@@ -141,6 +141,7 @@ class Document(models.Model):
         base_manager_name = "objects"
         indexes = [
             models.Index(name="document_queue", fields=["status", "peer", "lane", "id"]),
+            models.Index(name="document_due", fields=["status", "due_at"], condition=Q(due_at__isnull=False)),
             models.Index(name="document_by_status", fields=["owner", "status", "id"]),
             models.Index(name="document_by_id", fields=["document_id", "peer", "owner", "document_type"]),
             models.Index(name="document_by_name", fields=["file_name"]),

@@ -9,7 +9,7 @@ from django.conf import settings
 from rd2portal.formats import identifiers, versions
 from rd2portal.formats.findings import Severity
 from rd2portal.formats.parties import Party, Role
-from rd2portal.market.models import AckDeadline, FormatPin, Partner, RuleSeverity
+from rd2portal.market.models import AckDeadline, BalanceGroup, FormatPin, Partner, RuleSeverity
 
 
 class Directory:
@@ -41,6 +41,14 @@ class Directory:
             return self._data_provider
         return Partner.objects.filter(hosted=True).order_by("-is_default", "pk").first()
 
+    def responsible_for(self, eic: str) -> Partner | None:
+        return next((group.responsible for group in self._balance_groups if group.eic == eic), None)
+
+    def responsibles_of_supplier(self, supplier: Partner) -> list[Partner]:
+        return list(
+            dict.fromkeys(group.responsible for group in self._balance_groups if group.supplier_id == supplier.pk)
+        )
+
     def versions_between(self, *, ours: str, theirs: str, format: str, day: date) -> list[str]:
         """The versions of a format that hold between two MP-IDs; we write the first."""
         pinned = [self._pins[mp_id, format] for mp_id in (theirs, ours) if (mp_id, format) in self._pins]
@@ -57,6 +65,10 @@ class Directory:
     @cached_property
     def _data_provider(self) -> Partner | None:
         return Partner.objects.filter(role=Role.DATA_PROVIDER).order_by("-hosted", "-is_default", "pk").first()
+
+    @cached_property
+    def _balance_groups(self) -> list[BalanceGroup]:
+        return list(BalanceGroup.objects.select_related("responsible").order_by("pk"))
 
     @cached_property
     def _pins(self) -> dict[tuple[str, str], str]:

@@ -146,6 +146,40 @@ class Membership(models.Model):
         return f"{self.user}: {self.partner}"
 
 
+class BalanceGroup(models.Model):
+    """No format says who is responsible for a balance group, and a hosted supplier must know whom to inform."""
+
+    eic = models.CharField(_("Bilanzkreis"), max_length=16, unique=True)
+    responsible = models.ForeignKey(
+        Partner,
+        models.CASCADE,
+        verbose_name=_("Bilanzkreisverantwortlicher"),
+        related_name="+",
+        limit_choices_to={"role": Role.BALANCE_RESPONSIBLE.value},
+    )
+    supplier = models.ForeignKey(
+        Partner,
+        models.SET_NULL,
+        verbose_name=_("Lieferant"),
+        null=True,
+        blank=True,
+        related_name="+",
+        limit_choices_to={"role": Role.SUPPLIER.value},
+        help_text=_("Was dieser Lieferant ohne Angabe eines Bilanzkreises erhält, geht an diesen Verantwortlichen."),
+    )
+
+    class Meta:
+        verbose_name = _("Bilanzkreis")
+        verbose_name_plural = _("Bilanzkreise")
+
+    def __str__(self) -> str:
+        return self.eic
+
+    def clean(self) -> None:
+        if self.eic and (fault := identifiers.eic_fault(self.eic)):
+            raise ValidationError({"eic": say(fault)})
+
+
 class FormatPin(models.Model):
     """A partner who speaks another version of a format than the one in force."""
 

@@ -161,6 +161,12 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="document",
+            index=models.Index(
+                condition=models.Q(("due_at__isnull", False)), fields=["status", "due_at"], name="document_due"
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="document",
             index=models.Index(fields=["owner", "status", "id"], name="document_by_status"),
         ),
         migrations.AddIndex(

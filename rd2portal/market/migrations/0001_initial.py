@@ -182,6 +182,40 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="BalanceGroup",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("eic", models.CharField(max_length=16, unique=True, verbose_name="Bilanzkreis")),
+                (
+                    "responsible",
+                    models.ForeignKey(
+                        limit_choices_to={"role": "A08"},
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="market.partner",
+                        verbose_name="Bilanzkreisverantwortlicher",
+                    ),
+                ),
+                (
+                    "supplier",
+                    models.ForeignKey(
+                        blank=True,
+                        help_text="Was dieser Lieferant ohne Angabe eines Bilanzkreises erhält, geht an diesen Verantwortlichen.",
+                        limit_choices_to={"role": "Z01"},
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="market.partner",
+                        verbose_name="Lieferant",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "Bilanzkreis",
+                "verbose_name_plural": "Bilanzkreise",
+            },
+        ),
+        migrations.CreateModel(
             name="AuditEntry",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
