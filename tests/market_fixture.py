@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import count
 
 from django.contrib.auth.models import User
-from rd2portal.formats.message import open_message, write
 
+from rd2portal.formats.message import open_message, write
 from rd2portal.market.access import Actor
 from rd2portal.market.models import Membership, Partner
 from tests.builders import parties
