@@ -52,3 +52,13 @@ def market(db, settings, tmp_path):
 
     settings.FOLDER_CHANNEL_DIR = tmp_path / "folders"
     return Market(settings.FOLDER_CHANNEL_DIR)
+
+
+@pytest.fixture
+def plants(market):
+    """The hosted data provider knows SR 1 to 3: EIV dispatches them, below ANB, VNB and UENB."""
+    from tests.builders.stammdaten import enriched, resource
+
+    codes, _ = market.exchange("ANB", enriched(*map(resource, (1, 2, 3))))
+    assert codes == ["A01"]
+    return market

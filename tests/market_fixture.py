@@ -11,9 +11,8 @@ from rd2portal.formats.message import open_message, write
 from rd2portal.market.access import Actor
 from rd2portal.market.models import Membership, Partner
 from tests.builders import parties
+from tests.processes import MP
 
-NAMES = ["DP", "ANB", "VNB", "UENB", "NB2", "EIV", "EIV2", "LF", "LF2", "BKV", "BTR"]
-MP = {name: getattr(parties, name).mp_id for name in NAMES}
 PASSWORD = "nur-zum-testen"
 _serial = count(1)
 
@@ -48,7 +47,7 @@ class Market:
             Partner(
                 mp_id=MP[name], role=parties.ROLE_OF[getattr(parties, name)], name=f"Muster {name}", hosted=name == "DP"
             )
-            for name in NAMES
+            for name in MP
         )
 
     def __getitem__(self, name):
