@@ -25,18 +25,15 @@ REST_FRAMEWORK = {
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rd2portal.web.api.callers.CallerPermission"],
     "DEFAULT_THROTTLE_CLASSES": ["rd2portal.web.api.limits.CallerThrottle"],
-    "DEFAULT_PARSER_CLASSES": ["rd2portal.web.api.limits.LimitedJSONParser"],
+    "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_CONTENT_NEGOTIATION_CLASS": "rd2portal.web.api.limits.JsonWhateverIsAccepted",
-    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
-    "DEFAULT_PAGINATION_CLASS": "rd2portal.web.api.paging.KeysetPagination",
     "DEFAULT_SCHEMA_CLASS": "rd2portal.web.api.openapi.Schema",
     "DEFAULT_METADATA_CLASS": None,
     "EXCEPTION_HANDLER": "rd2portal.web.api.errors.answer",
     "NUM_PROXIES": TRUSTED_PROXY_COUNT,
     "URL_FORMAT_OVERRIDE": None,
     "UNICODE_JSON": False,
-    "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }
 
 SPECTACULAR_SETTINGS = {
