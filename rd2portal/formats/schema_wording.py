@@ -21,19 +21,51 @@ _LIMITS = {
 _INSTANT = Text("ein Zeitpunkt in UTC wie 2027-03-31T22:00:00Z", "a UTC time such as 2027-03-31T22:00:00Z")
 _NUMBER = Text("eine Zahl mit Dezimalpunkt, ohne Tausendertrennzeichen", "a number with a decimal point, ungrouped")
 
-# What a pattern asks for, recognised by the pattern's own text. Unknown patterns are quoted.
+
+def _counting(most: int) -> Text:
+    return Text(f"eine Zahl von 1 bis {most} ohne führende Null", f"a number from 1 to {most} without a leading zero")
+
+
+# What a pattern asks for, recognised by the pattern's own text with [0-9] read as \d. Unknown patterns are quoted.
 _PATTERNS = {
-    r"20\(.*Z/20\(.*": Text(
+    r"\(?20.*Z/.*": Text(
         "ein Zeitraum in UTC wie 2027-03-31T22:00Z/2027-04-01T22:00Z",
         "a UTC period such as 2027-03-31T22:00Z/2027-04-01T22:00Z",
     ),
-    r"20\(.*\]\\d:\[0-5\]\\dZ": _INSTANT,
-    r"20\(.*Z": Text("ein Zeitpunkt in UTC wie 2027-03-31T22:00Z", "a UTC time such as 2027-03-31T22:00Z"),
-    r"20\(.*": Text("ein Datum wie 2027-04-01", "a date such as 2027-04-01"),
-    r"(?:\\d|\[0-9\])\{(?P<count>\d+)\}": Text("genau {count} Ziffern", "exactly {count} digits"),
-    r"\[?\\d\]?\{[01],(?P<whole>\d+)\}\(\\\.\[?\\d\]?\{1,(?P<places>\d+)\}\)\?": Text(
+    r"20.*T.*:.*:.*Z": _INSTANT,
+    r"20.*T.*Z": Text("ein Zeitpunkt in UTC wie 2027-03-31T22:00Z", "a UTC time such as 2027-03-31T22:00Z"),
+    r"20.*-.*": Text("ein Datum wie 2027-04-01", "a date such as 2027-04-01"),
+    r"\(\[01\].*Z": Text("eine Uhrzeit in UTC wie 22:00:00Z", "a UTC time of day such as 22:00:00Z"),
+    r"\\d\{(?P<count>\d+)\}": Text("genau {count} Ziffern", "exactly {count} digits"),
+    r"\\d\{[01],(?P<whole>\d+)\}\(\\\.\\d\{1,(?P<places>\d+)\}\)\?": Text(
         "eine Zahl ohne Vorzeichen mit höchstens {whole} Stellen vor und {places} nach dem Dezimalpunkt",
         "an unsigned number with at most {whole} digits before and {places} after the decimal point",
+    ),
+    r"-\?.*": Text(
+        "ein Betrag mit höchstens 6 Stellen vor und 2 nach dem Dezimalpunkt",
+        "an amount with at most 6 digits before and 2 after the decimal point",
+    ),
+    r"100\\\.000\|.*": Text(
+        "ein Prozentwert von 0.000 bis 100.000 mit genau drei Nachkommastellen",
+        "a percentage from 0.000 to 100.000 with exactly three decimals",
+    ),
+    r"100\|\[1-9\].*": _counting(100),
+    r"\[1-9\]\\d(\?\\d\?|\{0,2\})": _counting(999),
+    r"\[1-9\]\(?\\d\)?\{0,5\}": _counting(999_999),
+    r"\(?\[A-Z0-9.*_.*\]\*\)?": Text(
+        "ein Name aus A bis Z, Ziffern, _, - und +, ohne Leerzeichen, Umlaute und Kleinbuchstaben",
+        "a name of A to Z, digits, _, - and +, without spaces, umlauts or small letters",
+    ),
+    r"DE\\d\{11\}.*": Text(
+        "eine Messlokations-ID mit 33 Zeichen: DE, 11 Ziffern, 20 Großbuchstaben oder Ziffern",
+        "a metering location's ID of 33 characters: DE, 11 digits, 20 capitals or digits",
+    ),
+    r"E\[1-4\].*": Text(
+        "ein EEG-Anlagenschlüssel mit 33 Zeichen: E, Regelzone 1 bis 4, sechs Ziffern, 25 weitere Zeichen",
+        "an EEG plant key of 33 characters: E, control area 1 to 4, six digits, 25 more characters",
+    ),
+    r"S\[.*\]E\\d\{12\}": Text(
+        "eine MaStR-Nummer: SEE, SVE oder SSE und 12 Ziffern", "a MaStR number: SEE, SVE or SSE and 12 digits"
     ),
     r"\[?(?P<first>[A-D]+)\]?\[A-Z,?\\d\]\{9\}\\d(\{1\})?": Text(
         "eine Ressourcen-ID mit 11 Zeichen: {first}, neun Großbuchstaben oder Ziffern, Prüfziffer",
@@ -66,6 +98,10 @@ def word_value_fault(message: str, value: str) -> Wording | None:
     return None
 
 
+def word_pattern(pattern: str) -> Text:
+    return _describe(pattern.replace("[0-9]", r"\d").replace(r"[\d]", r"\d"), _PATTERNS)
+
+
 def _describe(text: str, descriptions: dict[str, Text]) -> Text:
     matches = ((re.fullmatch(pattern, text, re.DOTALL), words) for pattern, words in descriptions.items())
     return next(words.format(**match.groupdict()) for match, words in matches if match)
@@ -80,7 +116,7 @@ _VALUE_MESSAGES: list[tuple[str, Callable[[re.Match[str], str], Wording]]] = [
     (r"\[facet 'enumeration'\].* the set \{(.*)\}", lambda match, _: (schema_rules.CODE, match[1].replace("'", ""))),
     (
         r"\[facet 'pattern'\].* the pattern '(.*)'",
-        lambda match, _: (schema_rules.SHAPE, _describe(match[1], _PATTERNS)),
+        lambda match, _: (schema_rules.SHAPE, word_pattern(match[1])),
     ),
     (rf"\[facet '({'|'.join(_LIMITS)})'\].*'([^']*)'\)?", _limit),
     (r"The .* the fixed value constraint '(.*)'", lambda match, _: (schema_rules.CODE, match[1])),

@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import UTC, date, datetime
 from decimal import Decimal
 
+from rd2portal.formats.activation.steps import Usage
 from rd2portal.formats.activation.values import (
     ActivationDocument,
     ActivationSeries,
@@ -13,7 +14,20 @@ from rd2portal.formats.activation.values import (
 )
 from rd2portal.formats.days import Period, quarter_hours
 from rd2portal.formats.parties import Origin
-from tests.builders.parties import ANB, AREA, DP, EIV, OPERATOR_GROUP, ROLE_OF, SUPPLIER_GROUP, resource_id
+from tests.builders.parties import (
+    ANB,
+    AREA,
+    BKV,
+    BTR,
+    DP,
+    EIV,
+    LF,
+    OPERATOR_GROUP,
+    ROLE_OF,
+    SUPPLIER_GROUP,
+    UENB,
+    resource_id,
+)
 
 DAY = date(2026, 6, 10)
 CREATED_AT = datetime(2026, 6, 10, 7, 30, tzinfo=UTC)
@@ -88,3 +102,21 @@ def with_second_series(document, **changes):
     first = document.series[0]
     fields = {"series_id": "S2", "direction": "A02" if first.direction == "A01" else "A01"}
     return replace(document, series=(first, replace(first, **fields | changes)))
+
+
+def document_for(step, *, fully=False, **changes):
+    """A document for a row of the application table, with only what it requires or `fully` with all it allows."""
+    parties = {"anfNB": UENB, "anwNB": ANB, "cNB": ANB, "DP": DP, "EIV": EIV, "BTR": BTR, "LF": LF, "BKV": BKV}
+    wanted = {Usage.REQUIRED, Usage.CONDITIONAL, Usage.ALLOWED} if fully else {Usage.REQUIRED}
+    fields = {
+        "document_type": step.document_type,
+        "status": step.status,
+        "resource": {"SR": SR, "CR": CR, "SG": SG}[step.kind],
+        "business_type": next(iter(step.units)),
+        "provider": (EIV if step.provider_role == "A27" else ANB) if step.provider in wanted else None,
+        "first_sender": ANB if step.forwarded else None,
+        "schedules": (schedule(),) if step.schedules in wanted else (),
+        **(PLANNING if step.planning in wanted else {}),
+    }
+    build = order if step.document_type == "A96" else response
+    return build(parties[step.sender], parties[step.receiver], **fields | changes)
