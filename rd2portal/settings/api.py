@@ -39,6 +39,7 @@ REST_FRAMEWORK = {
 SPECTACULAR_SETTINGS = {
     "TITLE": "rd2portal",
     "VERSION": "1",
+    "OAS_VERSION": "3.1.0",
     "DESCRIPTION": (
         "Master data, activations and the document ledger of Redispatch 2.0. "
         "Decimals are strings, times are ISO 8601, and every error has the shape `Error`."

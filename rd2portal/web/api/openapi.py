@@ -46,10 +46,8 @@ class Schema(AutoSchema):
     view: Any
 
     def get_override_parameters(self) -> list[Any]:
-        return [
-            self.view.get_query_class(),
-            *([_KEY] if self.method != "GET" and not self.view.changes_nothing else []),
-        ]
+        query, writes = self.view.get_query_class(), self.method != "GET" and not self.view.changes_nothing
+        return [*([query] if query().fields else []), *([_KEY] if writes else [])]
 
     def get_request_serializer(self) -> Any:
         return {"application/xml": OpenApiTypes.BINARY} if self.view.takes_file else None
@@ -74,7 +72,7 @@ class Schema(AutoSchema):
 
 
 @cache
-def _generated() -> dict[str, Any]:
+def generated() -> dict[str, Any]:
     with translation.override("en"):
         return SchemaGenerator().get_schema(public=True)
 
@@ -83,7 +81,7 @@ def _generated() -> dict[str, Any]:
 @require_safe
 def schema(request: HttpRequest) -> HttpResponse:
     with translation.override("en"):
-        return JsonResponse(_generated())
+        return JsonResponse(generated())
 
 
 @login_not_required

@@ -19,7 +19,7 @@ class Limited(Strict):
 
 
 class ListQuery(Limited):
-    """A list's query string. Each further field is a filter: its `source` is the look-up, or `filter_<name>` does it."""
+    """A query string. Each further field is a filter: its `source` is the look-up, or `filter_<name>` does it."""
 
     orderings: ClassVar[Mapping[str, str]] = {"id": "pk"}  # Only columns that are never null.
     default_ordering = "-id"

@@ -55,6 +55,15 @@ class Endpoint(viewsets.GenericViewSet[Any]):
     def get_query_class(self) -> type[Strict]:
         return self.query_class
 
+    def perform_authentication(self, request: Request) -> None:
+        try:
+            super().perform_authentication(request)
+        finally:
+            super().check_throttles(request)
+
+    def check_throttles(self, request: Request) -> None:
+        """Done above, so that a request without a valid token or without the right counts as well."""
+
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
         method = str(request.method).lower()
