@@ -1,0 +1,144 @@
+"""What follows from the revisions, kept ready so that lists and orders read one indexed row."""
+
+from datetime import date
+
+from django.db import connection, models
+from django.db.models import F, Q
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from rd2portal.exchange.models import Document
+from rd2portal.market.access import OwnedQuerySet
+from rd2portal.market.models import Partner
+from stammdaten.models.revisions import Kind, Resource, Revision
+
+KEYWORD_LENGTH = 40
+
+
+class Phase(models.TextChoices):
+    EXISTS = "exists", _("besteht")
+    ENDED = "ended", _("beendet")
+    VOID = "void", _("keine wirksame Meldung")
+
+
+class StateQuerySet(OwnedQuerySet["State"]):
+    def on(self, day: date) -> "StateQuerySet":
+        """The resources that exist on a day."""
+        return self.filter(starts__lte=day, ends__gt=day, phase=Phase.EXISTS)
+
+    def listed(self, day: date) -> "StateQuerySet":
+        """One row for every resource: that of the day or, for a resource yet to begin, its first."""
+        return self.filter(listed_from__lte=day, ends__gt=day)
+
+    def awaiting_enrichment(self, today: date) -> "StateQuerySet":
+        """Today or later; one row for each resource."""
+        return self._first_with("awaits_enrichment", today)
+
+    def lacking_agent(self, today: date) -> "StateQuerySet":
+        return self._first_with("lacks_agent", today)
+
+    def search(self, term: str) -> "StateQuerySet":
+        """By the beginning of any ID that the resource has ever had within it, or of any word of its names."""
+        prefix = "_".join(term.upper().replace("\0", "").split())[:KEYWORD_LENGTH]
+        # Each database uses its index for only one of these.
+        words = (
+            Keyword.objects.filter(text__startswith=prefix)
+            if connection.vendor == "postgresql"
+            else Keyword.objects.filter(text__gte=prefix, text__lt=prefix + "\U0010ffff")
+        )
+        return self.filter(resource__in=words.values("resource")) if prefix else self
+
+    def _first_with(self, flag: str, today: date) -> "StateQuerySet":
+        flagged = Q(**{flag: True}, ends__gt=today)
+        earlier = State.objects.filter(
+            flagged, resource=models.OuterRef("resource"), starts__lt=models.OuterRef("starts")
+        )
+        return self.filter(flagged, ~models.Exists(earlier))
+
+
+def _report(name: str) -> "models.ForeignKey[Revision | None, Revision | None]":
+    return models.ForeignKey(Revision, models.PROTECT, null=True, related_name=name, db_index=name == "operator_states")
+
+
+class State(models.Model):
+    """A resource from one change to the next. Rows are replaced whenever a revision comes, so link to `resource`."""
+
+    resource = models.ForeignKey(Resource, models.CASCADE, related_name="states", db_index=False)
+    owner = models.ForeignKey(Partner, models.PROTECT, verbose_name=_("Mandant"), related_name="+", db_index=False)
+    code = models.CharField(_("ID"), max_length=36)
+    kind = models.CharField(_("Art"), max_length=2, choices=Kind)
+    phase = models.CharField(_("Status"), max_length=6, choices=Phase)
+    starts = models.DateField(_("Gültig ab"))
+    ends = models.DateField(_("Gültig bis vor"))  # Excluded; `date.max` is no end.
+    listed_from = models.DateField()  # `date.min` in a resource's first state, otherwise `starts`.
+
+    agent_report = _report("agent_states")  # Z02
+    operator_report = _report("operator_states")  # Z03 or Z04
+    balance_report = _report("balance_states")  # Z14
+    end_report = _report("end_states")  # A16
+
+    # After the end, these are the last that held.
+    name = models.CharField(_("Klarname"), max_length=35, blank=True)
+    connecting_operator = models.CharField(_("Netzbetreiber"), max_length=13, blank=True)  # A CR's clustering one.
+    dispatch_agent = models.CharField(_("Einsatzverantwortlicher"), max_length=13, blank=True)
+    energy_source = models.CharField(_("Energieträger"), max_length=3, blank=True)
+    balancing_model = models.CharField(_("Bilanzierungsmodell"), max_length=3, blank=True)
+    tolerated = models.BooleanField(_("Duldungsfall"))
+    rated_power = models.DecimalField(_("Nettonennleistung in MW"), max_digits=14, decimal_places=3)  # 0 if unknown.
+    awaits_enrichment = models.BooleanField(_("wartet auf Anreicherung"))
+    lacks_agent = models.BooleanField(_("ohne EIV"))
+    facts = models.TextField(blank=True)  # `values.Facts` as JSON; empty unless an operator is known and it exists.
+
+    objects = StateQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("Stand einer Ressource")
+        verbose_name_plural = _("Stände der Ressourcen")
+        indexes = [
+            models.Index(name="state_by_code", fields=["owner", "code", "starts"]),
+            models.Index(name="state_by_kind", fields=["owner", "kind", "code"]),
+            models.Index(name="state_by_name", fields=["owner", "name", "code"]),
+            models.Index(name="state_unenriched", fields=["owner", "code"], condition=Q(awaits_enrichment=True)),
+            models.Index(name="state_without_agent", fields=["owner", "code"], condition=Q(lacks_agent=True)),
+        ]
+        constraints = [
+            models.UniqueConstraint(name="state_once", fields=["resource", "starts"]),
+            models.CheckConstraint(name="state_lasts", condition=Q(starts__lt=F("ends"))),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.code})" if self.name else self.code
+
+    def get_absolute_url(self) -> str:
+        return reverse("stammdaten:detail", args=[self.resource_id])
+
+
+class Keyword(models.Model):
+    resource = models.ForeignKey(Resource, models.CASCADE, related_name="keywords", db_index=False)
+    text = models.CharField(_("Suchwort"), max_length=KEYWORD_LENGTH, db_index=True)
+
+    class Meta:
+        verbose_name = _("Suchwort")
+        verbose_name_plural = _("Suchwörter")
+        constraints = [models.UniqueConstraint(name="keyword_once", fields=["resource", "text"])]
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class PlanningDay(models.Model):
+    """The latest planning data for a resource and day, which an order must name."""
+
+    owner = models.ForeignKey(Partner, models.PROTECT, verbose_name=_("Mandant"), related_name="+", db_index=False)
+    code = models.CharField(_("Ressource"), max_length=36)
+    day = models.DateField(_("Tag"))
+    document = models.ForeignKey(Document, models.PROTECT, verbose_name=_("Dokument"), related_name="+")
+    reference = models.CharField(_("Version und ID"), max_length=70)  # The first sender's, with a space between.
+
+    class Meta:
+        verbose_name = _("Tag mit Planungsdaten")
+        verbose_name_plural = _("Tage mit Planungsdaten")
+        constraints = [models.UniqueConstraint(name="planning_day_once", fields=["owner", "code", "day"])]
+
+    def __str__(self) -> str:
+        return f"{self.code} {self.day}"
