@@ -6,6 +6,7 @@ from django.urls import include, path
 urlpatterns = [
     path("", include("rd2portal.web.urls")),
     path("accounts/", include("rd2portal.web.accounts.urls")),
+    path("acks/", include("acknowledgements.urls")),
     path("admin/", admin.site.urls),
     path("api/v1/", include("rd2portal.api_urls")),
     path("exchange/", include("rd2portal.exchange.channels.urls")),

@@ -6,12 +6,13 @@ from typing import Any
 
 from django.http import HttpRequest
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
 from rd2portal.exchange.models import Status
 from rd2portal.formats.codes import CodeList
-from rd2portal.formats.days import BERLIN
+from rd2portal.formats.days import BERLIN, german_day
 from rd2portal.market.models import Partner
 from rd2portal.market.wording import say
 
@@ -50,6 +51,12 @@ def instant(value: datetime | None) -> str:
     return f"{local:%d.%m.%Y %H:%M:%S}{zone}"
 
 
+def brief(value: datetime) -> str:
+    """The time for today, and otherwise the day."""
+    local = value.astimezone(BERLIN)
+    return f"{local:%H:%M}" if local.date() == german_day(timezone.now()) else day(local)
+
+
 def duration(value: timedelta | None) -> str:
     if value is None:
         return NOTHING
@@ -65,6 +72,15 @@ def meaning(code: str | None, codes: CodeList) -> str:
 
 def badge(label: object, tone: str = "secondary") -> SafeString:
     return format_html('<span class="status status-{}">{}</span>', tone, label)
+
+
+def link_with_note(url: str, title: object, note: object) -> SafeString:
+    """A list's first cell."""
+    return with_note(format_html('<a href="{0}" title="{1}">{1}</a>', url, title), note)
+
+
+def with_note(cell: SafeString, note: object) -> SafeString:
+    return format_html('{0}<small class="note" title="{1}">{1}</small>', cell, note) if note else cell
 
 
 def status_badge(status: str) -> SafeString:

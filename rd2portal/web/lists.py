@@ -25,9 +25,10 @@ from rd2portal.market.access import Actor, Right
 from rd2portal.market.models import Partner
 from rd2portal.web import display, exports
 from rd2portal.web.forms import DayField
+from rd2portal.web.registry import Button, list_buttons
 from rd2portal.web.submissions import REFUSALS, once, reasons
 from rd2portal.web.tables import Table
-from rd2portal.web.views import Page
+from rd2portal.web.views import Page, positive_number
 
 PAGE_SIZE = 50
 
@@ -47,6 +48,19 @@ class OwnerFilter(django_filters.ModelChoiceFilter):
         )
 
 
+class PeerFilter(django_filters.CharFilter):
+    """A field that holds an MP-ID, by that ID or by part of the partner's name."""
+
+    def __init__(self, field_name: str) -> None:
+        super().__init__(field_name=field_name, label=gettext_lazy("Gegenseite"), max_length=200)
+
+    def filter(self, qs: QuerySet[Any], value: str) -> QuerySet[Any]:
+        if not value:
+            return qs
+        fitting = Partner.objects.filter(name__icontains=value).values_list("mp_id", flat=True)
+        return qs.filter(**{f"{self.field_name}__in": [value, *fitting]})
+
+
 @dataclass(frozen=True, slots=True)
 class BulkAction:
     """Called for each ticked row by itself, so that one refusal does not undo the others."""
@@ -54,15 +68,6 @@ class BulkAction:
     label: StrOrPromise
     perform: Callable[[Any, Actor, datetime], object]
     confirm: StrOrPromise = ""
-
-
-@dataclass(frozen=True, slots=True)
-class Button:
-    label: StrOrPromise
-    url: StrOrPromise
-    icon: str = "plus-lg"
-    right: Right = Right.EDIT
-    primary: bool = False
 
 
 class ListPage(Page):
@@ -88,7 +93,6 @@ class ListPage(Page):
         if self.filterset_class is None:
             return None
         filterset = self.filterset_class(self.request.GET, self.get_queryset(), request=self.request)
-        filterset.is_bound = True
         if len(self.request.actor.rights) < 2:
             filterset.filters.pop("owner", None)
         for field in filterset.form.fields.values():
@@ -110,10 +114,12 @@ class ListPage(Page):
 
     @property
     def rows(self) -> QuerySet[Any]:
-        """Filtered and sorted, with ties broken so that no row is on two pages."""
+        """Filtered and sorted, with ties broken in the direction of an index, so that no row is on two pages."""
         rows = self.table.data.data
         order = rows.query.order_by or rows.model._meta.ordering
-        return rows if {"pk", "-pk", "id", "-id"} & set(order) else rows.order_by(*order, "-pk")
+        if {"pk", "-pk", "id", "-id"} & set(order):
+            return rows
+        return rows.order_by(*order, "-pk" if not order or str(order[-1]).startswith("-") else "pk")
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         if (kind := request.GET.get("export")) in exports.KINDS:
@@ -131,11 +137,11 @@ class ListPage(Page):
         return exports.table_response(kind, slugify(self.title), [str(column.header) for column in columns], values())
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        asked = self.request.GET.get("page", "")
-        page = max(int(asked), 1) if asked.isdecimal() and len(asked) < 8 else 1
+        page = positive_number(self.request.GET.get("page"))
         start = (page - 1) * PAGE_SIZE
         records = list(self.rows[start : start + PAGE_SIZE + 1])
-        actor = self.request.actor
+        actor, route = self.request.actor, self.request.resolver_match
+        buttons = [*list_buttons[route.view_name if route else ""], *self.buttons]
         return super().get_context_data(
             table=self.table,
             rows=[BoundRow(record, self.table) for record in records[:PAGE_SIZE]],
@@ -145,7 +151,7 @@ class ListPage(Page):
             previous_page=page - 1,
             next_page=page + 1 if len(records) > PAGE_SIZE else 0,
             bulk_actions=self.bulk_actions if actor.partner_ids(Right.EDIT) else {},
-            buttons=[button for button in self.buttons if actor.partner_ids(button.right)],
+            buttons=[button for button in buttons if actor.partner_ids(button.right)],
             **kwargs,
         )
 

@@ -1,5 +1,6 @@
 """What the apps contribute to the shared pages. Each app does so in its module `portal`."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -40,6 +41,15 @@ class NavEntry:
 
 
 @dataclass(frozen=True, slots=True)
+class Button:
+    label: StrOrPromise
+    url: StrOrPromise
+    icon: str = "plus-lg"
+    right: Right = Right.EDIT
+    primary: bool = False
+
+
+@dataclass(frozen=True, slots=True)
 class Item:
     """A line of a tile, a search hit or a related link."""
 
@@ -64,9 +74,8 @@ class Tile:
     @classmethod
     def of(cls, rows: QuerySet[_Model], item: Callable[[_Model], Item], **fields: Any) -> Self:
         """The first few rows and a count that stops early, so that a tile costs the same whatever is stored."""
-        first = list(rows[:TILE_ITEMS])
-        count = len(first) if len(first) < TILE_ITEMS else rows.order_by()[: TILE_COUNT + 1].count()
-        return cls(items=[item(row) for row in first], count=count, **fields)
+        items = [item(row) for row in rows[:TILE_ITEMS]]
+        return cls(items=items, count=rows.order_by()[: TILE_COUNT + 1].count(), **fields)
 
     @property
     def count_label(self) -> str:
@@ -101,3 +110,4 @@ tile_providers: list[TileProvider] = []
 search_providers: list[SearchProvider] = []
 readable_views: dict[str, ReadableView] = {}  # By format.
 related_links: dict[str, Callable[[Document, Actor], Iterable[Item]]] = {}  # By format.
+list_buttons: defaultdict[str, list[Button]] = defaultdict(list)  # By the URL name of another app's list.

@@ -21,6 +21,11 @@ _Model = TypeVar("_Model", bound=Model)
 _Form = TypeVar("_Form", bound=BaseForm)
 
 
+def positive_number(text: str | None) -> int:
+    """A page or line number from a URL; 1 for anything else."""
+    return max(int(text), 1) if text and text.isdecimal() and len(text) < 9 else 1
+
+
 class PortalView(generic.View):
     """Turns a use case's DoesNotExist into a 404."""
 
