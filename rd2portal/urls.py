@@ -8,6 +8,7 @@ urlpatterns = [
     path("accounts/", include("rd2portal.web.accounts.urls")),
     path("acks/", include("acknowledgements.urls")),
     path("admin/", admin.site.urls),
+    path("sheets/", include("rd2portal.web.sheets.urls")),
     path("api/v1/", include("rd2portal.api_urls")),
     path("exchange/", include("rd2portal.exchange.channels.urls")),
 ]

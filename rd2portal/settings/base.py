@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import django_stubs_ext
+from django.core.exceptions import ImproperlyConfigured
 
 from rd2portal.settings.environment import DATA_DIR, PACKAGE_DIR, TEMPLATE_DIR, data_file, env
 
@@ -17,12 +18,15 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 FOLDER_CHANNEL_DIR = Path(env.str("RD2_FOLDER_CHANNEL_DIR", "") or DATA_DIR)
 SCHEMA_DIR = env.str("RD2_SCHEMA_DIR", "")
 ACK_DEADLINE_SECONDS = env.int("RD2_ACK_DEADLINE_SECONDS", 180)
+WEB_BIND = env.str("RD2_WEB_BIND", "127.0.0.1:8000")
+WEB_WORKERS = env.int("RD2_WEB_WORKERS", 2)
 
 INSTALLED_APPS = [
     "rd2portal.market",
     "rd2portal.exchange",
     "rd2portal.exchange.channels",
     "rd2portal.web",
+    "rd2portal.web.sheets",
     "rd2portal.operations",
     "acknowledgements",
     "stammdaten",
@@ -49,6 +53,7 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "rd2portal.operations.probes.middleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "rd2portal.web.accounts.middleware.protective_headers",
@@ -68,6 +73,8 @@ MIDDLEWARE = [
 
 
 def _database(url: str) -> dict[str, Any]:
+    if url and not url.startswith(("postgres://", "postgresql://", "sqlite://")):
+        raise ImproperlyConfigured("RD2_DATABASE_URL must begin with postgres://, or be empty for the embedded one.")
     database: dict[str, Any] = (
         env.db_url_config(url) if url else {"ENGINE": "django.db.backends.sqlite3", "NAME": data_file("rd2.sqlite3")}
     )
@@ -101,6 +108,7 @@ TEMPLATES: list[dict[str, Any]] = [
 ]
 
 FORM_RENDERER = "rd2portal.web.forms.Renderer"
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000  # The form of an SR has about 50 fields for each TR.
 
 STATIC_URL = "static/"
 WHITENOISE_USE_FINDERS = True  # Served straight from the packages, so there is no collectstatic step.

@@ -16,7 +16,6 @@ CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_TASK_PUBLISH_RETRY = False
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
-CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 
 # urgent: activations and ACKs; bulk: master and planning data; retry: partners and mailboxes that are failing.
@@ -27,6 +26,7 @@ SWEEP_SECONDS = env.float("RD2_SWEEP_SECONDS", 2)
 _PERIODIC = [
     ("exchange.poll", 1, "urgent"),
     ("exchange.sweep", SWEEP_SECONDS, "urgent"),
+    ("sheets.sweep", 5 * SWEEP_SECONDS, "bulk"),
     ("acknowledgements.chase", 2, "urgent"),
     ("acknowledgements.notify", 15, "retry"),
 ]
@@ -35,4 +35,13 @@ CELERY_BEAT_SCHEDULE = {
     task: {"task": task, "schedule": seconds, "options": {"expires": 60, "queue": queue}}
     for task, seconds, queue in _PERIODIC
     if seconds
+}
+CELERY_BEAT_SCHEDULE |= {
+    f"heartbeat {queue}": {
+        "task": "operations.heartbeat",
+        "schedule": 15,
+        "kwargs": {"queue": queue},
+        "options": {"expires": 60, "queue": queue},
+    }
+    for queue in CELERY_TASK_QUEUES
 }

@@ -1,0 +1,133 @@
+"""The pages for spreadsheets: the tables on offer, one table's upload and export, and an import's preview."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpRequest, HttpResponseBase, HttpResponseRedirect
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.functional import cached_property
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from rd2portal.formats.days import german_day
+from rd2portal.market.access import Right
+from rd2portal.web import exports
+from rd2portal.web.sheets import imports, limits
+from rd2portal.web.sheets.downloads import download
+from rd2portal.web.sheets.forms import ExportForm, UploadForm
+from rd2portal.web.sheets.importers import Importer, Scope, importers
+from rd2portal.web.sheets.models import Import, State
+from rd2portal.web.sheets.progress import percent_of
+from rd2portal.web.views import ActionView, FormPage, ObjectPage, Page, PortalView
+
+RECENT_IMPORTS = 20
+
+
+class IndexPage(Page):
+    template_name = "sheets/index.html"
+    title = gettext_lazy("Import und Export")
+    intro = gettext_lazy("Tabellen als XLSX oder CSV. Ein Import wird ganz oder gar nicht übernommen.")
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        jobs = Import.objects.permitted(self.request.actor).select_related("owner", "user").defer("content", "report")
+        return super().get_context_data(
+            importers=sorted(importers.values(), key=lambda importer: importer.order),
+            jobs=jobs.order_by("-pk")[:RECENT_IMPORTS],
+            **kwargs,
+        )
+
+
+class _TableView(PortalView):
+    @cached_property
+    def importer(self) -> Importer:
+        if self.kwargs["slug"] not in importers:
+            raise Http404
+        return importers[self.kwargs["slug"]]
+
+    def check_access(self) -> None:
+        needed = self.importer.right if self.request.method == "POST" else Right.READ
+        if not self.request.actor.partner_ids(needed):
+            raise PermissionDenied(_("Ihre Rolle erlaubt das nicht."))
+
+
+class TablePage(_TableView, FormPage[UploadForm]):
+    template_name = "sheets/table.html"
+    form_class = UploadForm
+
+    def get_form_kwargs(self) -> dict[str, Any]:
+        return super().get_form_kwargs() | {"right": self.importer.right}
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        actor, today = self.request.actor, german_day(timezone.now())
+        return super().get_context_data(
+            importer=self.importer,
+            may_import=bool(actor.partner_ids(self.importer.right)),
+            export_form=ExportForm(importer=self.importer, actor=actor, initial={"first_day": today}),
+            **kwargs,
+        )
+
+    def perform(self, form: UploadForm) -> str:
+        file = form.cleaned_data["file"]
+        return imports.upload(
+            importer=self.importer,
+            owner=form.cleaned_data["owner"],
+            name=file.name,
+            content=file.read(limits.MAX_BYTES + 1),
+            actor=self.request.actor,
+            now=timezone.now(),
+        ).get_absolute_url()
+
+
+class TemplateDownload(_TableView):
+    def get(self, request: HttpRequest, slug: str) -> HttpResponseBase:
+        kind = request.GET.get("kind", "")
+        return download(self.importer, kind if kind in exports.KINDS else "xlsx", _("Vorlage"), [])
+
+
+class ExportDownload(_TableView):
+    def get(self, request: HttpRequest, slug: str) -> HttpResponseBase:
+        form, now = ExportForm(request.GET, importer=self.importer, actor=self.request.actor), timezone.now()
+        if form.has_error("owner", "invalid_choice"):
+            raise Http404
+        if not form.is_valid():
+            for name, errors in form.errors.items():
+                messages.error(request, f"{form[name].label}: {errors[0]}")
+            return HttpResponseRedirect(reverse("sheets:table", args=[slug]))
+        chosen = {name: value for name, value in form.cleaned_data.items() if value}
+        kind = chosen.pop("kind")
+        records = self.importer.export(Scope(actor=self.request.actor, now=now, **chosen))
+        return download(self.importer, kind, str(german_day(now)), records)
+
+
+class ImportPage(ObjectPage[Import]):
+    template_name = "sheets/import.html"
+    queryset = Import.objects.select_related("owner", "user").defer("content")
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        job = self.object
+        return super().get_context_data(
+            report=job.report,
+            percent=percent_of(job) if job.is_busy else None,
+            may_import=self.request.actor.may(job.importer.right, job.owner_id),
+            list_url=reverse(job.importer.lists[0]) if job.state == State.DONE else "",
+            **kwargs,
+        )
+
+
+class Confirm(ActionView[Import]):
+    queryset = Import.objects.defer("content", "report")
+
+    def perform(self) -> str:
+        imports.confirm(import_id=self.object.pk, digest=self.request.POST.get("digest", ""), actor=self.request.actor)
+        return self.object.get_absolute_url()
+
+
+class Discard(ActionView[Import]):
+    queryset = Confirm.queryset
+
+    def perform(self) -> str:
+        imports.discard(import_id=self.object.pk, actor=self.request.actor)
+        messages.success(self.request, _("Der Import wurde verworfen."))
+        return reverse("sheets:table", args=[self.object.kind])

@@ -1,0 +1,106 @@
+"""Checking and applying imports in the background. What is due stands in the database."""
+
+import logging
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.db import InterfaceError, OperationalError, transaction
+from django.db.models import F
+from django.utils import timezone, translation
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from rd2portal.exchange.locks import alone, take_turn
+from rd2portal.exchange.wake import wake
+from rd2portal.market.access import Actor
+from rd2portal.market.audit import Action
+from rd2portal.web.sheets.importers import Scope
+from rd2portal.web.sheets.models import BUSY, Import, State
+from rd2portal.web.sheets.outcome import Outcome
+from rd2portal.web.sheets.progress import Progress
+from rd2portal.web.sheets.reader import read_table
+
+log = logging.getLogger(__name__)
+
+IMPORTED = Action("sheets.imported", gettext_lazy("Tabelle importiert"))
+MAX_ATTEMPTS = 3  # A file that kills its worker is not tried for ever.
+PREVIEW_KEPT = timedelta(days=7)
+
+
+def start(import_id: int) -> None:
+    wake("sheets.run", queue="bulk", import_id=str(import_id))
+
+
+def sweep(now: datetime) -> None:
+    """Wake a worker for whatever a lost message or a dead worker has left behind."""
+    for import_id in _due(now):
+        start(import_id)
+
+
+def catch_up(now: datetime) -> None:
+    for import_id in _due(now):
+        run(import_id)
+
+
+def _due(now: datetime) -> list[int]:
+    forgotten = Import.objects.filter(state=State.READY, created_at__lt=now - PREVIEW_KEPT)
+    if forgotten.exists():  # On SQLite even an update of nothing waits for the other writers.
+        forgotten.update(state=State.DISCARDED, content=b"")
+    return list(Import.objects.filter(state__in=BUSY).order_by("pk").values_list("pk", flat=True))
+
+
+def run(import_id: int) -> None:
+    with alone(f"import {import_id}") as held:
+        job = Import.objects.filter(pk=import_id, state__in=BUSY).first() if held else None
+        if job is None:
+            return
+        if job.attempts >= MAX_ATTEMPTS:
+            _finish(job, State.FAILED, {})
+            return
+        Import.objects.filter(pk=job.pk).update(attempts=F("attempts") + 1)
+        try:
+            with translation.override(job.language):
+                _work_on(job)
+        except (OperationalError, InterfaceError):
+            raise  # The database is away or busy; the sweep comes back.
+        except Exception:
+            log.exception("Import %s has failed.", job.pk)
+            _finish(job, State.FAILED, {})
+
+
+def _work_on(job: Import) -> None:
+    scope = Scope(actor=Actor.for_user(job.user), owner=job.owner, now=timezone.now())
+    table = read_table(bytes(job.content), job.importer.columns)
+    if not scope.actor.may(job.importer.right, job.owner_id):
+        table.error(None, "", _("Ihre Rolle bei diesem Marktpartner erlaubt das nicht."))
+    if not table.rows and not table.errors.count:
+        table.error(None, "", _("Unter der Kopfzeile steht keine Zeile."))
+    outcome = Outcome(table, Progress(job))
+    if not table.errors.count:
+        if job.state == State.CHECKING:
+            outcome.try_out(job.importer.plan(table, scope))
+        elif _commit(job, outcome, scope):
+            return
+    changes = outcome.counts["new"] + outcome.counts["changed"]
+    state = State.INVALID if table.errors.count else State.READY if changes else State.UNCHANGED
+    _finish(job, state, outcome.report() | {"outdated": job.state == State.APPLYING}, outcome.digest)
+
+
+@transaction.atomic
+def _commit(job: Import, outcome: Outcome, scope: Scope) -> bool:
+    """Keep all, if it is still what the preview showed, or else nothing."""
+    take_turn(f"import {job.kind}")
+    outcome.apply(job.importer.plan(outcome.table, scope))
+    if outcome.table.errors.count or outcome.digest != job.digest:
+        transaction.set_rollback(True)
+        return False
+    IMPORTED.record(
+        job, actor=scope.actor, owner_id=job.owner_id, now=scope.now, after={"kind": job.kind, **outcome.counts}
+    )
+    _finish(job, State.DONE, outcome.report())
+    return True
+
+
+def _finish(job: Import, state: State, report: dict[str, Any], digest: str = "") -> None:
+    ended = {} if state == State.READY else {"content": b""}
+    Import.objects.filter(pk=job.pk, state=job.state).update(state=state, report=report, digest=digest, **ended)
