@@ -10,7 +10,13 @@ def main() -> None:
 
         sys.exit(validate(sys.argv[2:]))
 
+    from django.conf import settings
+    from django.core.exceptions import ImproperlyConfigured
     from django.core.management import execute_from_command_line
 
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "rd2portal.settings")
-    execute_from_command_line(["rd2portal", *sys.argv[1:]])
+    try:
+        settings.INSTALLED_APPS  # noqa: B018  Django would hide a wrong setting behind "Unknown command".
+        execute_from_command_line(["rd2portal", *sys.argv[1:]])
+    except ImproperlyConfigured as error:
+        sys.exit(f"rd2portal cannot start. {error}")

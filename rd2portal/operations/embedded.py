@@ -6,9 +6,12 @@ from contextlib import contextmanager
 
 from celery import beat
 from celery.worker import state
+from django.conf import settings
+from django.utils import timezone
 
 from rd2portal.celery import app
 from rd2portal.exchange.wake import embedded_worker_runs
+from rd2portal.operations import heartbeat
 
 # A partner's lane occupies one thread at most, so this many partners can hang before anything else has to wait.
 _THREADS = 32
@@ -19,6 +22,7 @@ _STOP_SECONDS = 10
 def worker_and_scheduler() -> Iterator[None]:
     app.conf.update(CELERY_WORKER_PREFETCH_MULTIPLIER=0)  # A limit stalls the in-memory transport.
     app.loader.import_default_modules()
+    embedded_worker_runs.set()
     worker = app.WorkController(
         pool_cls="threads",
         concurrency=_THREADS,
@@ -29,7 +33,8 @@ def worker_and_scheduler() -> Iterator[None]:
     )
     scheduler = beat.EmbeddedService(app, thread=True, max_interval=1)
     working = threading.Thread(target=worker.start, name="worker", daemon=True)
-    embedded_worker_runs.set()
+    for queue in settings.CELERY_TASK_QUEUES:
+        heartbeat.beat(queue, timezone.now())
     working.start()
     scheduler.start()
     try:

@@ -3,10 +3,43 @@
 import os
 import secrets
 from pathlib import Path
+from typing import Any
 
 import environ
+from django.core.exceptions import ImproperlyConfigured
 
-env = environ.FileAwareEnv()
+_TRUTHS = {"", "0", "false", "no", "off", "1", "true", "yes", "on"}
+
+
+class _Environment(environ.FileAwareEnv):
+    """Names the variable whose value is wrong, and knows which variables nobody has asked for."""
+
+    read: set[str] = set()
+
+    def get_value(self, var: str, cast: Any = None, *args: Any, **kwargs: Any) -> Any:
+        self.read.add(var)
+        try:
+            if cast is bool and self.ENVIRON.get(var, "").lower() not in _TRUTHS:
+                raise ValueError("expected yes or no")
+            if cast is float and var in self.ENVIRON:
+                return float(self.ENVIRON[var])  # The library would drop whatever is no digit.
+            return super().get_value(var, cast, *args, **kwargs)
+        except (ValueError, OSError) as error:
+            raise ImproperlyConfigured(f"{var} has a value that cannot be used: {error}") from None
+
+    def choice(self, var: str, *choices: str) -> str:
+        """The first choice is the default."""
+        value: str = self.str(var, "").lower() or choices[0]
+        if value not in choices:
+            raise ImproperlyConfigured(f"{var} must be one of {', '.join(choices)}, not {value!r}.")
+        return value
+
+    def unread(self) -> list[str]:
+        ours = (name for name in os.environ if name.startswith("RD2_"))
+        return sorted(name for name in ours if name.removesuffix("_FILE") not in self.read)
+
+
+env = _Environment()
 
 PACKAGE_DIR = Path(__file__).resolve().parent.parent
 _IN_CHECKOUT = not (PACKAGE_DIR / "templates").is_dir()
@@ -17,7 +50,10 @@ DATA_DIR = Path(env.str("RD2_DATA_DIR", "") or _DEFAULT_DATA_DIR).expanduser().r
 
 
 def data_file(name: str) -> Path:
-    DATA_DIR.mkdir(parents=True, exist_ok=True)
+    try:
+        DATA_DIR.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise ImproperlyConfigured(f"The data folder cannot be made (see RD2_DATA_DIR): {error}") from None
     return DATA_DIR / name
 
 

@@ -20,7 +20,6 @@ CSRF_TRUSTED_ORIGINS = [BASE_URL]
 _https = _base.scheme == "https"
 SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = _https
 SECURE_SSL_HOST = _base.netloc
-SECURE_REDIRECT_EXEMPT = [r"^(healthz|readyz|metrics)/?$"]  # Probes reach the process without the proxy.
 SECURE_HSTS_SECONDS = env.int("RD2_HSTS_SECONDS", 365 * 24 * 3600) if _https else 0
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _https
 

@@ -9,6 +9,7 @@ from django.core.wsgi import get_wsgi_application
 from django.db import connection
 
 from rd2portal.formats.parsing import MAX_BYTES
+from rd2portal.operations import services
 from rd2portal.operations.embedded import worker_and_scheduler
 
 
@@ -34,8 +35,8 @@ class Command(BaseCommand):
             raise CommandError(f"Cannot listen on {host}:{port}: {error.strerror}. Choose another --port.") from error
         if connection.vendor == "sqlite":
             call_command("migrate", verbosity=0)
-        else:
-            self.check_migrations()
+        elif fault := services.database_fault() or services.schema_fault():
+            raise CommandError(fault)
         if demo:
             call_command("demo")
         signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -1,0 +1,25 @@
+"""What a web server, worker or scheduler makes sure of before it begins."""
+
+import logging
+
+from django.conf import settings
+from django.core import checks
+from django.db import connections
+
+from rd2portal.operations import services
+
+log = logging.getLogger(__name__)
+
+
+def verify() -> None:
+    """Ends the process with the cause if it could not work. A broker that is down only delays, so it only warns."""
+    messages = checks.run_checks()
+    fault = "\n".join(str(message) for message in messages if message.is_serious())
+    if settings.EMBEDDED_BROKER:
+        fault = fault or "RD2_BROKER_URL is not set. Without a broker, run `rd2portal serve` instead."
+    fault = fault or services.database_fault() or services.schema_fault()
+    connections.close_all()  # The caller may fork.
+    if fault:
+        raise SystemExit(f"rd2portal cannot start. {fault}")
+    for warning in filter(None, [*messages, services.broker_fault()]):
+        log.warning("%s", warning)
