@@ -232,3 +232,23 @@ def balance_groups(n=1, operators=OPERATORS, **changes):
     """Z14 for the SR of that number."""
     entries = tuple(OperatorBalanceGroup(operator=each, balance_group=OPERATOR_GROUP) for each in operators)
     return document("Z14", **{"balance_resource": resource_id("C", n), "balance_groups": entries} | changes)
+
+
+def document_for(step):
+    """A document for a process step; one about SRs has every kind of plant, in both cases."""
+    senders = {role: party for party, role in reversed(ROLE_OF.items())}
+    header = {
+        "sender": senders[step.sender_role],
+        "receiver": (senders | {"A18": VNB})[step.receiver_role],
+        "forwarded_from": ANB if step.is_forward else None,
+    }
+    if step.status == "A16":
+        code = resource_id("A" if step.document_type == "Z04" else "C", 1)
+        return ending(code, document_type=step.document_type, **header)
+    if step.document_type in ("Z04", "Z14"):
+        return (aggregates if step.document_type == "Z04" else balance_groups)(status=step.status, **header)
+    plants = (
+        resource(n, plant, enriched=step.document_type == "Z03", tolerated=n > 4, suppliers=(LF, LF2)[: 1 + n % 2])
+        for n, plant in enumerate(PLANTS * 2, 1)
+    )
+    return document(step.document_type, *plants, status=step.status, **header)

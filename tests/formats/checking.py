@@ -28,4 +28,17 @@ def without(content, name):
     root = etree.fromstring(content)
     element = root.find(f".//{{*}}{name}")
     element.getparent().remove(element)
-    return etree.tostring(root)
+    return etree.tostring(root, encoding="UTF-8")
+
+
+def breaking(rule_cases):
+    """Test parameters for tables that give each rule a document that keeps it, then those that break it."""
+    return [(rule, case) for rule, cases in rule_cases.items() for case in range(1, len(cases))]
+
+
+def elements(content):
+    """Each element with its depth, text and attributes."""
+    return [
+        (len(list(element.iterancestors())), element.tag, (element.text or "").strip(), dict(element.attrib))
+        for element in etree.fromstring(content).iter()
+    ]

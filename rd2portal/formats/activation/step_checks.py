@@ -36,9 +36,13 @@ def check_step(document: ActivationDocument, version: Version) -> Iterator[Findi
     for step in (step for step, close in zip(candidates, closeness, strict=True) if close == best):
         if not (misfits := list(_misfits(document, step))):
             return
-        attempts.append((step, misfits))
-    step, misfits = min(attempts, key=lambda attempt: len(attempt[1]))
-    for broken, field, found, expected in misfits:
+        attempts.append((step, len(misfits)))
+    yield from check_as(document, min(attempts, key=lambda attempt: attempt[1])[0])
+
+
+def check_as(document: ActivationDocument, step: Step) -> Iterator[Finding]:
+    """What keeps a document from being this very step, which master data may have chosen."""
+    for broken, field, found, expected in _misfits(document, step):
         yield broken.finding(field, resource=document.resource, found=found, expected=expected, step=step.title)
 
 

@@ -15,6 +15,7 @@ from rd2portal.formats.identifiers import resource_id_fault
 from rd2portal.formats.layouts import LAYOUTS, value_of
 from rd2portal.formats.lexical import write_period
 from rd2portal.formats.others import rules
+from rd2portal.formats.others.notes import check_notes
 from rd2portal.formats.others.values import OtherDocument, Series
 from rd2portal.formats.versions import Version
 
@@ -82,6 +83,7 @@ def check(value: OtherDocument, root: etree._Element, version: Version, now: dat
         resource = series.resources[0] if series.resources else ""
         yield from (replace(each, field=("series", index, *each.field), resource=resource) for each in findings)
         seen.add(series.series_id)
+    yield from check_notes(root, version)
 
 
 def _document(document: OtherDocument, demands: Demands) -> Iterator[Finding]:

@@ -1,6 +1,5 @@
 from dataclasses import replace
-from datetime import UTC, date, datetime
-from decimal import Decimal
+from datetime import date
 
 import pytest
 from hypothesis import given, settings
@@ -12,30 +11,14 @@ from rd2portal.formats.activation import codes
 from rd2portal.formats.activation.values import IntervalReason, Reason
 from rd2portal.formats.findings import NotExpressible
 from rd2portal.formats.message import open_message, write
-from rd2portal.formats.parties import Origin, Party
+from rd2portal.formats.parties import Origin
 from tests.builders.activation import order, schedule, series
 from tests.formats.checking import NOW, findings_of, swap
+from tests.formats.strategies import amounts, instants, maybe, numbers, one_of, parties, several, texts
 
 VERSIONS = versions.known(versions.ACTIVATION)
 
-texts = st.text(st.characters(exclude_categories=["Cs", "Cc", "Cn"]) | st.sampled_from("\t\n\r<&\"' "), max_size=16)
-numbers = st.integers(1, 999)
 days = st.dates(date(2000, 1, 2), date(2099, 12, 30)) | st.sampled_from([date(2027, 3, 28), date(2026, 10, 25)])
-instants = st.integers(946_684_800, 4_102_444_799).map(lambda seconds: datetime.fromtimestamp(seconds, UTC))
-parties = st.builds(Party, st.integers(0, 10**13 - 1).map("{:013}".format), st.sampled_from(["NDE", "A10"]))
-amounts = st.integers(0, 999_999_999).map(lambda thousandths: Decimal(thousandths).scaleb(-3))
-
-
-def maybe(strategy):
-    return st.none() | strategy
-
-
-def one_of(code_list):
-    return st.sampled_from(list(code_list))
-
-
-def several(strategy, least, most):
-    return st.lists(strategy, min_size=least, max_size=most).map(tuple)
 
 
 @st.composite
@@ -111,7 +94,8 @@ OPTIONAL_ELEMENTS = {
     '<OriginalSenderIdentification v="4012345000009" codingScheme="A10"/><OriginalDocumentIdentification v="D"/>'
     '<OriginalDocumentVersion v="3"/><OriginalDocumentDateTime v="2026-05-04T03:02:01Z"/>'
     '<OriginalAllocationIdentification v="A"/>',
-    "</Interval>": '<Reason><ReasonCode v="A95"/><ReasonText v="a&#10;b"/></Reason><Reason><ReasonCode v="A95"/></Reason>',
+    "</Interval>": '<Reason><ReasonCode v="A95"/><ReasonText v="a&#10;b"/></Reason>'
+    '<Reason><ReasonCode v="A95"/></Reason>',
     "</ActivationTimeSeries>": '<Reason><ReasonCode v="A57"/><ReasonText v=""/></Reason>',
 }
 

@@ -22,7 +22,7 @@ from tests.builders.activation import (
     with_second_series,
 )
 from tests.builders.parties import ANB, BKV, DP, EIV, LF, OPERATOR_GROUP, SUPPLIER_GROUP, UENB, resource_id
-from tests.formats.checking import broken_rules, findings_of, swap
+from tests.formats.checking import breaking, broken_rules, findings_of, swap
 
 SPRING, AUTUMN = date(2027, 3, 28), date(2026, 10, 25)
 TODAY = Period.of_day(DAY)
@@ -181,9 +181,7 @@ def test_a_document_that_keeps_the_rule_passes(rule):
     assert findings_of(RULE_CASES[rule][0]) == []
 
 
-@pytest.mark.parametrize(
-    ("rule", "case"), [(rule, n) for rule, cases in RULE_CASES.items() for n in range(1, len(cases))]
-)
+@pytest.mark.parametrize(("rule", "case"), breaking(RULE_CASES))
 def test_a_document_that_breaks_the_rule_is_told_so(rule, case):
     findings = findings_of(RULE_CASES[rule][case])
 

@@ -3,7 +3,7 @@ from itertools import product
 import pytest
 
 from rd2portal.formats import versions
-from rd2portal.formats.activation.step_checks import fitting_steps
+from rd2portal.formats.activation.step_checks import check_as, fitting_steps
 from rd2portal.formats.activation.steps import Case, find_steps
 from tests.builders.activation import document_for, order
 from tests.formats.checking import findings_of
@@ -45,3 +45,9 @@ def test_a_form_derives_status_and_units_from_the_resources_case():
 
 def test_only_master_data_can_tell_some_steps_apart():
     assert {step.case for step in fitting_steps(order(status="A07"), NEWEST)} == {Case.REQUEST, Case.TOLERATION}
+
+
+def test_a_document_can_be_held_against_the_step_that_master_data_chose():
+    (step,) = find_steps(NEWEST, sender_role="A18", status="A07", case=Case.TOLERATION)
+
+    assert [finding.rule for finding in check_as(order(status="A07", unit="MAW"), step)] == ["activation.unit"]
