@@ -18,7 +18,6 @@ from rd2portal.web.sheets.importers import Scope
 from rd2portal.web.sheets.models import BUSY, Import, State
 from rd2portal.web.sheets.outcome import Outcome
 from rd2portal.web.sheets.progress import Progress
-from rd2portal.web.sheets.reader import read_table
 
 log = logging.getLogger(__name__)
 
@@ -69,6 +68,8 @@ def run(import_id: int) -> None:
 
 
 def _work_on(job: Import) -> None:
+    from rd2portal.web.sheets.reader import read_table  # Late: openpyxl is slow to load, and seldom needed.
+
     scope = Scope(actor=Actor.for_user(job.user), owner=job.owner, now=timezone.now())
     table = read_table(bytes(job.content), job.importer.columns)
     if not scope.actor.may(job.importer.right, job.owner_id):
