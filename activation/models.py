@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from activation.curves import Curve, Transfer
 from rd2portal.exchange.models import Document
 from rd2portal.formats.activation import codes
+from rd2portal.formats.identifiers import resource_kind
 from rd2portal.market.access import OwnedQuerySet
 from rd2portal.market.models import Partner
 from rd2portal.market.wording import choices
@@ -38,6 +39,7 @@ class Content(models.Model):
     process_type = models.CharField(_("Prozess"), max_length=3, choices=process_choices, default=codes.REDISPATCH)
     resource = models.CharField(_("Ressource"), max_length=16)
     day = models.DateField(_("Liefertag"))
+    control_area = models.CharField(_("Regelzone"), max_length=16, blank=True)  # Empty only in a draft.
     planning_id = models.CharField(_("Planungsdaten-ID"), max_length=35, blank=True)
     planning_version = models.PositiveSmallIntegerField(_("Planungsdaten-Version"), null=True, blank=True)
     packed_curves = models.JSONField(_("Zeitreihen"), default=list)
@@ -57,6 +59,10 @@ class Content(models.Model):
     @property
     def is_order(self) -> bool:
         return self.document_type == codes.ORDER
+
+    @property
+    def kind(self) -> str | None:
+        return resource_kind(self.resource)
 
 
 # An order names no other; a response or update names the one that it answers.
@@ -82,6 +88,10 @@ class ActivationQuerySet(OwnedQuerySet["Activation"]):
     def awaiting_response(self, today: date) -> "ActivationQuerySet":
         return self.filter(awaits_response=True, day__gte=today)
 
+    def to_answer(self, today: date) -> "ActivationQuerySet":
+        """The orders that their owner has yet to answer."""
+        return self.awaiting_response(today).filter(outgoing=False, addressee=F("owner__mp_id"))
+
 
 class Activation(Content):
     """One version of an order, response or update. Only its three flags change once it is stored."""
@@ -101,7 +111,6 @@ class Activation(Content):
         "self", models.PROTECT, verbose_name=_("beantwortet"), null=True, blank=True, related_name="responses"
     )
     provider = models.CharField(_("Verantwortlicher"), max_length=13, blank=True)
-    control_area = models.CharField(_("Regelzone"), max_length=16)
     # The span of an order's measures; empty for a withdrawal and for a response.
     starts_at = models.DateTimeField(_("Beginn"), null=True, blank=True)
     ends_at = models.DateTimeField(_("Ende"), null=True, blank=True)

@@ -41,6 +41,7 @@ class Migration(migrations.Migration):
                 ),
                 ("resource", models.CharField(max_length=16, verbose_name="Ressource")),
                 ("day", models.DateField(verbose_name="Liefertag")),
+                ("control_area", models.CharField(blank=True, max_length=16, verbose_name="Regelzone")),
                 ("planning_id", models.CharField(blank=True, max_length=35, verbose_name="Planungsdaten-ID")),
                 (
                     "planning_version",
@@ -56,7 +57,6 @@ class Migration(migrations.Migration):
                 ("original_id", models.CharField(max_length=35, verbose_name="Original-ID")),
                 ("addressee", models.CharField(blank=True, max_length=13, verbose_name="Ausführender")),
                 ("provider", models.CharField(blank=True, max_length=13, verbose_name="Verantwortlicher")),
-                ("control_area", models.CharField(max_length=16, verbose_name="Regelzone")),
                 ("starts_at", models.DateTimeField(blank=True, null=True, verbose_name="Beginn")),
                 ("ends_at", models.DateTimeField(blank=True, null=True, verbose_name="Ende")),
                 ("latest", models.BooleanField(default=True, verbose_name="neueste Fassung")),
@@ -121,6 +121,7 @@ class Migration(migrations.Migration):
                 ),
                 ("resource", models.CharField(max_length=16, verbose_name="Ressource")),
                 ("day", models.DateField(verbose_name="Liefertag")),
+                ("control_area", models.CharField(blank=True, max_length=16, verbose_name="Regelzone")),
                 ("planning_id", models.CharField(blank=True, max_length=35, verbose_name="Planungsdaten-ID")),
                 (
                     "planning_version",

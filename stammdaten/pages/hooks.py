@@ -1,0 +1,13 @@
+"""What apps above this one add to a resource's page, from their `portal` module."""
+
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING
+
+from rd2portal.market.access import Actor
+from rd2portal.web.registry import Button, Tile
+
+if TYPE_CHECKING:
+    from stammdaten.models import Resource
+
+resource_buttons: list[Callable[["Resource", Actor], Iterable[Button]]] = []
+resource_cards: list[Callable[["Resource", Actor], Iterable[Tile]]] = []
