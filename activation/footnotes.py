@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-from stammdaten.queries import facts_of
-
 from activation import rules
 from activation.parties import PLANNED_VALUES, balanced_in, takes_delta
 from rd2portal.formats.activation import codes
@@ -13,6 +11,7 @@ from rd2portal.formats.findings import FieldPath, Finding
 from rd2portal.formats.parties import Role
 from rd2portal.formats.text import Text
 from rd2portal.market.models import Partner
+from stammdaten.queries import facts_of
 from stammdaten.values import Facts
 
 
@@ -24,7 +23,7 @@ def check(value: ActivationDocument, step: Step, facts: Facts, owner: Partner) -
     for index, series in enumerate(value.series):
         at = ("series", index)
         yield from _check_series(series, at, step, facts)
-        if 4 in step.footnotes and series.planning_id is None and facts.planning:
+        if 4 in step.footnotes and series.planning_id is None and facts.planned_by_agent:
             yield rules.PLANNING_NAMED.finding((*at, "planning_id"), resource=value.resource, day=day_of(value))
     if 5 in step.footnotes and value.schedules and facts.balancing_model != PLANNED_VALUES:
         yield rules.SCHEDULE_MODEL.finding(("schedules", 0), resource=value.resource)

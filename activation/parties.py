@@ -2,12 +2,11 @@
 
 from datetime import date
 
-from stammdaten.queries import facts_on
-
 from rd2portal.formats.activation.steps import Case
 from rd2portal.formats.parties import Role
 from rd2portal.market.directory import Directory
 from rd2portal.market.models import Partner
+from stammdaten.queries import facts_on
 from stammdaten.values import Facts
 
 PLANNED_VALUES = "Z01"
@@ -37,7 +36,7 @@ def balanced_in(facts: Facts) -> list[str]:
 
 
 def known_facts(owner: Partner, resource: str, day: date, directory: Directory) -> Facts | None:
-    """The owner's master data. No process sends any to some who carry orders out, so a hosted DP's stand in for them."""
+    """The owner's master data. Some who carry orders out are never sent any, so a hosted DP's stand in."""
     if (own := facts_on(owner.pk, resource, day)) or owner.role == Role.DATA_PROVIDER:
         return own
     provider = directory.data_provider_of(owner)

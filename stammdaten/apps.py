@@ -7,3 +7,11 @@ from django.utils.translation import gettext_lazy as _
 class StammdatenConfig(AppConfig):
     name = "stammdaten"
     verbose_name = _("Stammdaten")
+
+    def ready(self) -> None:
+        from rd2portal.exchange.handlers import registry
+        from rd2portal.formats.versions import STAMMDATEN
+        from stammdaten import handler, others
+
+        registry.handlers[STAMMDATEN] = handler.HANDLER
+        registry.handlers |= dict.fromkeys(others.FORMATS, others.HANDLER)

@@ -58,6 +58,7 @@ class Facts:
     units: tuple[str, ...] = ()
     members: tuple[str, ...] = ()
     planning: tuple[str, int] | None = None  # ID and version of the latest planning data for the day.
+    planned_by_agent: bool = False
 
     @property
     def suppliers(self) -> tuple[str, ...]:

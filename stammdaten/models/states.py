@@ -133,7 +133,9 @@ class PlanningDay(models.Model):
     code = models.CharField(_("Ressource"), max_length=36)
     day = models.DateField(_("Tag"))
     document = models.ForeignKey(Document, models.PROTECT, verbose_name=_("Dokument"), related_name="+")
-    reference = models.CharField(_("Version und ID"), max_length=70)  # The first sender's, with a space between.
+    identification = models.CharField(_("Dokument-ID"), max_length=35)  # The first sender's.
+    version = models.PositiveSmallIntegerField(_("Version"))
+    by_agent = models.BooleanField(_("vom EIV"))  # Otherwise an operator's forecast, which never replaces the agent's.
 
     class Meta:
         verbose_name = _("Tag mit Planungsdaten")

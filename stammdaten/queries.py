@@ -1,0 +1,86 @@
+"""What holds for a resource on a day."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import date
+from functools import lru_cache
+from typing import Any
+
+from rd2portal.formats.stammdaten.values import ControllableResource
+from stammdaten import storage
+from stammdaten.merging import merge
+from stammdaten.models import Member, PlanningDay, Resource, State, Unit
+from stammdaten.models.states import StateQuerySet
+from stammdaten.timeline import Report, Stretch, stretches
+from stammdaten.values import Facts, Value, from_json
+
+
+@lru_cache(maxsize=4096)
+def _facts(text: str) -> Facts:
+    facts: Facts = from_json(Facts, json.loads(text))
+    return facts
+
+
+def facts_of(owner_id: int, codes: Iterable[str], day: date) -> dict[str, Facts]:
+    """Of those of the resources that exist on the day."""
+    found: dict[str, Facts] = {}
+    for chunk in storage.chunks(codes):
+        states = State.objects.filter(owner=owner_id, code__in=chunk).on(day)
+        found |= {code: _facts(text) for code, text in states.values_list("code", "facts")}
+        planned = PlanningDay.objects.filter(owner=owner_id, code__in=chunk, day=day)
+        for code, name, version, by_agent in planned.values_list("code", "identification", "version", "by_agent"):
+            if code in found:
+                found[code] = replace(found[code], planning=(name, version), planned_by_agent=by_agent)
+    return found
+
+
+def facts_on(owner_id: int, code: str, day: date) -> Facts | None:
+    return facts_of(owner_id, [code], day).get(code)
+
+
+def facts_by_unit(owner_id: int, unit_codes: Iterable[str], day: date) -> dict[str, Facts]:
+    """For each TR, the SR to which it belongs on the day."""
+    wanted = set(unit_codes)
+    units = Unit.objects.filter(code__in=wanted, revision__resource__owner=owner_id)
+    plants = facts_of(owner_id, set(units.values_list("revision__resource__code", flat=True)), day) if wanted else {}
+    return {unit: facts for facts in plants.values() for unit in wanted.intersection(facts.units)}
+
+
+def values_of(states: Iterable[State]) -> dict[int, Value]:
+    """The merged value of each state in which the resource exists, by the state's key."""
+    values = {}
+    for chunk in storage.chunks(states):
+        ids = {pk for state in chunk for pk in (state.agent_report_id, state.operator_report_id) if pk}
+        reports = {report.revision_id: report for report in storage.load(pk__in=ids)}
+        for state in chunk:
+            agent, operator = reports.get(state.agent_report_id), reports.get(state.operator_report_id)
+            if agent and operator:
+                values[state.pk] = merge(agent.value, operator.value, agent_is_younger=agent.youth > operator.youth)
+            elif only := agent or operator:
+                values[state.pk] = only.value
+    return values
+
+
+def value_on(owner_id: int, code: str, day: date) -> Value | None:
+    return next(iter(values_of(State.objects.filter(owner=owner_id, code=code).on(day)).values()), None)
+
+
+def units_on(state: State) -> tuple[Any, ...]:
+    value = values_of([state]).get(state.pk)
+    return value.units if isinstance(value, ControllableResource) else ()
+
+
+def reports_of(resource: Resource) -> list[Report]:
+    """Every revision in the order of its arrival, in effect or not."""
+    return storage.load(resource=resource)
+
+
+def history(resource: Resource) -> list[Stretch]:
+    return stretches(storage.load(resource=resource, in_effect=True))
+
+
+def groups_of(owner_id: int, code: str, day: date) -> StateQuerySet:
+    """The clusters and control groups that hold a resource directly."""
+    naming = Member.objects.filter(code=code).values("revision")
+    return State.objects.filter(owner=owner_id, operator_report__in=naming).on(day).order_by("code")
