@@ -8,6 +8,8 @@ urlpatterns = [
     path("accounts/", include("rd2portal.web.accounts.urls")),
     path("acks/", include("acknowledgements.urls")),
     path("admin/", admin.site.urls),
+    path("resources/", include("stammdaten.urls")),
+    path("activations/", include("activation.urls")),
     path("sheets/", include("rd2portal.web.sheets.urls")),
     path("api/v1/", include("rd2portal.api_urls")),
     path("exchange/", include("rd2portal.exchange.channels.urls")),

@@ -9,10 +9,10 @@ from rd2portal.exchange.locks import take_turn
 from rd2portal.exchange.models import NOT_IN_EFFECT, Direction, Document
 from rd2portal.formats.parties import Role
 from rd2portal.formats.stammdaten.usage import walk
-from rd2portal.formats.stammdaten.values import ControllableResource
+from rd2portal.formats.stammdaten.values import ControllableResource, TechnicalResource
 from rd2portal.market.models import Partner
 from stammdaten import storage
-from stammdaten.models import Keyword, Phase, Resource, Revision, State
+from stammdaten.models import Keyword, Phase, Resource, Revision, State, UnitState
 from stammdaten.models.states import KEYWORD_LENGTH
 from stammdaten.timeline import Report, Stretch, stretches
 from stammdaten.values import to_json
@@ -69,9 +69,13 @@ class Books:
         for chunk in storage.chunks(codes):
             self.load(chunk)
             State.objects.filter(resource__in=[self.resources[code] for code in chunk]).delete()
-            State.objects.bulk_create(state for code in chunk for state in self._states(code))
+            pairs = [pair for code in chunk for pair in self._states(code)]
+            State.objects.bulk_create(state for state, _units in pairs)
+            UnitState.objects.bulk_create(
+                (_unit_state(state, unit) for state, units in pairs for unit in units), batch_size=1000
+            )
 
-    def _states(self, code: str) -> Iterator[State]:
+    def _states(self, code: str) -> Iterator[tuple[State, Sequence[TechnicalResource]]]:
         self._timelines.pop(code, None)
         resource = self.resources[code]
         for index, stretch in enumerate(self.timeline(code) or [Stretch(starts=date.min)]):
@@ -79,7 +83,7 @@ class Books:
             facts, value = stretch.facts, stretch.value
             plant = value if isinstance(value, ControllableResource) and stretch.exists else None
             enriches = self.owner.role == Role.DATA_PROVIDER or bool(facts and facts.connecting == self.owner.mp_id)
-            yield State(
+            state = State(
                 resource_id=resource.pk,
                 owner_id=self.owner.pk,
                 code=code,
@@ -103,6 +107,18 @@ class Books:
                 lacks_agent=bool(plant and not plant.dispatch_agent),
                 facts=json.dumps(to_json(facts), separators=(",", ":")) if stretch.exists else "",
             )
+            yield state, plant.units if plant else ()
+
+
+def _unit_state(state: State, unit: TechnicalResource) -> UnitState:
+    return UnitState(
+        state_id=state.pk,
+        owner_id=state.owner_id,
+        code=unit.code or "",
+        name=(unit.name or "")[:35],
+        unit_type=unit.unit_type or "",
+        rated_power=min(unit.net_power_production or Decimal(0), _MOST_POWER),
+    )
 
 
 def _keywords(report: Report) -> set[str]:

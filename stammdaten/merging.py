@@ -23,7 +23,7 @@ _WHOLE = Decimal(100)
 
 
 def merge(agent: Any, operator: Any, *, agent_is_younger: bool) -> ControllableResource:
-    """The younger report wins where both carry a field, and says which TRs there are. Only the operator names parties."""
+    """The younger report wins where both carry a field, and lists the TRs. Only the operator changes parties."""
     younger, older = (agent, operator) if agent_is_younger else (operator, agent)
     older_units = {unit.code: unit for unit in older.units}
     merged: ControllableResource = replace(

@@ -5,14 +5,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 from functools import lru_cache
-from typing import Any
 
-from rd2portal.formats.stammdaten.values import ControllableResource
 from stammdaten import storage
 from stammdaten.merging import merge
-from stammdaten.models import Member, PlanningDay, Resource, State, Unit
+from stammdaten.models import Member, PlanningDay, Resource, State, UnitState
 from stammdaten.models.states import StateQuerySet
-from stammdaten.timeline import Report, Stretch, stretches
+from stammdaten.timeline import Stretch, stretches
 from stammdaten.values import Facts, Value, from_json
 
 
@@ -41,10 +39,11 @@ def facts_on(owner_id: int, code: str, day: date) -> Facts | None:
 
 def facts_by_unit(owner_id: int, unit_codes: Iterable[str], day: date) -> dict[str, Facts]:
     """For each TR, the SR to which it belongs on the day."""
-    wanted = set(unit_codes)
-    units = Unit.objects.filter(code__in=wanted, revision__resource__owner=owner_id)
-    plants = facts_of(owner_id, set(units.values_list("revision__resource__code", flat=True)), day) if wanted else {}
-    return {unit: facts for facts in plants.values() for unit in wanted.intersection(facts.units)}
+    found = {}
+    for chunk in storage.chunks(unit_codes):
+        units = UnitState.objects.filter(owner=owner_id, code__in=chunk).on(day)
+        found |= {code: _facts(text) for code, text in units.values_list("code", "state__facts")}
+    return found
 
 
 def values_of(states: Iterable[State]) -> dict[int, Value]:
@@ -64,16 +63,6 @@ def values_of(states: Iterable[State]) -> dict[int, Value]:
 
 def value_on(owner_id: int, code: str, day: date) -> Value | None:
     return next(iter(values_of(State.objects.filter(owner=owner_id, code=code).on(day)).values()), None)
-
-
-def units_on(state: State) -> tuple[Any, ...]:
-    value = values_of([state]).get(state.pk)
-    return value.units if isinstance(value, ControllableResource) else ()
-
-
-def reports_of(resource: Resource) -> list[Report]:
-    """Every revision in the order of its arrival, in effect or not."""
-    return storage.load(resource=resource)
 
 
 def history(resource: Resource) -> list[Stretch]:

@@ -49,7 +49,7 @@ class Column:
 
     def take(self, posted: QueryDict) -> bool:
         """Replace the texts with the posted ones, if there is one for each row."""
-        texts = posted.getlist(self.name)
+        texts = [text for cell in posted.getlist(self.name) for text in cell.split("\n")]  # grid.js joins them.
         complete = len(texts) == len(self.texts)
         if complete:
             self.texts = [text.strip() for text in texts]

@@ -1,6 +1,8 @@
 """An activation or draft in a clerk's words."""
 
 from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any
 
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
@@ -9,8 +11,10 @@ from django.utils.translation import ngettext
 from activation.models import Activation, Content
 from activation.pages import series
 from activation.queries import pair_up
+from rd2portal.exchange.models import Status
 from rd2portal.formats.activation import codes
 from rd2portal.web import display
+from rd2portal.web.registry import Item
 
 
 def kind(content: Content) -> str:
@@ -44,3 +48,26 @@ def standing(activation: Activation) -> tuple[str, str] | None:
 def standing_badge(activation: Activation) -> SafeString:
     words = standing(activation)
     return display.badge(*words) if words else SafeString()
+
+
+def drawn(content: Content, answer: Activation | None, rated_power: Decimal | None) -> dict[str, Any]:
+    """The context of activation/series.html. An answer is drawn beside its order."""
+    order = getattr(content, "order", None)
+    ordered, confirmed = (order.curves, content.curves) if order else (content.curves, answer.curves if answer else ())
+    return {
+        "panels": list(series.panels(content.day, ordered, confirmed, rated_power)),
+        "transfers": series.transfer_runs(content.day, content.transfers),
+    }
+
+
+def item(activation: Activation) -> Item:
+    """Needs `select_related("order", "document")`."""
+    detail = f"{kind(activation)} · {display.day(activation.day)} · {gist(activation)}"
+    status = activation.document.status
+    badge = (status == Status.ACCEPTED and standing_badge(activation)) or display.status_badge(status)
+    return Item(name_of(activation), activation.get_absolute_url(), detail, badge)
+
+
+def name_of(content: Content) -> str:
+    name = getattr(content, "resource_name", None)
+    return f"{name} ({content.resource})" if name else content.resource

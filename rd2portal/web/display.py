@@ -51,10 +51,14 @@ def instant(value: datetime | None) -> str:
     return f"{local:%d.%m.%Y %H:%M:%S}{zone}"
 
 
+def today() -> date:
+    return german_day(timezone.now())
+
+
 def brief(value: datetime) -> str:
     """The time for today, and otherwise the day."""
     local = value.astimezone(BERLIN)
-    return f"{local:%H:%M}" if local.date() == german_day(timezone.now()) else day(local)
+    return f"{local:%H:%M}" if local.date() == today() else day(local)
 
 
 def duration(value: timedelta | None) -> str:

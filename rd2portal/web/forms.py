@@ -2,7 +2,7 @@
 
 import re
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from django import forms
 from django.core.exceptions import ValidationError
@@ -16,6 +16,13 @@ _GROUPED = r"[1-9]\d{0,2}(\.\d{3})+"
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}", re.ASCII)
 _GERMAN = re.compile(rf"[+-]?(({_GROUPED}|\d+)(,\d+)?|,\d+)", re.ASCII)
 _WITH_POINT = re.compile(r"[+-]?\d*\.\d+", re.ASCII)
+
+
+class Problem(NamedTuple):
+    """A line above a form that is more than one Django form; see web/problems.html."""
+
+    anchor: str
+    text: str
 
 
 class StyledField(forms.BoundField):

@@ -68,6 +68,7 @@ class BulkAction:
     label: StrOrPromise
     perform: Callable[[Any, Actor, datetime], object]
     confirm: StrOrPromise = ""
+    together: bool = False  # Called once instead, with the list of rows.
 
 
 class ListPage(Page):
@@ -158,28 +159,36 @@ class ListPage(Page):
     def post(self, request: HttpRequest, **_url: Any) -> HttpResponse:
         return once(request, self._act_on_selection)
 
-    def _act_on_selection(self) -> str:
-        request = self.request
-        action = self.bulk_actions.get(request.POST.get("action", ""))
-        ticked = {int(pk) for pk in request.POST.getlist("selected") if pk.isdecimal() and len(pk) < 19}
-        if action is None or not ticked:
-            messages.warning(request, _("Bitte Zeilen und eine Aktion auswählen."))
-            return request.get_full_path()
+    def selection(self) -> list[Any]:
+        ticked = {int(pk) for pk in self.request.POST.getlist("selected") if pk.isdecimal() and len(pk) < 19}
         visible: Any = self.get_queryset().filter(pk__in=ticked).order_by("pk")
         records = list(visible)
         if len(records) < len(ticked):
             raise visible.model.DoesNotExist
-        if done := sum(self._act_on(record, action) for record in records):
+        return records
+
+    def _act_on_selection(self) -> str:
+        request = self.request
+        action = self.bulk_actions.get(request.POST.get("action", ""))
+        records = self.selection() if action else []
+        if action is None or not records:
+            messages.warning(request, _("Bitte Zeilen und eine Aktion auswählen."))
+            return request.get_full_path()
+        if action.together:
+            done = len(records) * self._act_on(records, action, "")
+        else:
+            done = sum(self._act_on(record, action, f"{record}: ") for record in records)
+        if done:
             outcome = ngettext("%(action)s: %(n)d Eintrag erledigt.", "%(action)s: %(n)d Einträge erledigt.", done)
             messages.success(request, outcome % {"action": action.label, "n": done})
         return request.get_full_path()
 
-    def _act_on(self, record: Any, action: BulkAction) -> bool:
+    def _act_on(self, subject: Any, action: BulkAction, prefix: str) -> bool:
         try:
             with transaction.atomic():
-                action.perform(record, self.request.actor, timezone.now())
+                action.perform(subject, self.request.actor, timezone.now())
         except REFUSALS as refusal:
-            messages.error(self.request, f"{record}: {' '.join(reasons(refusal))}")
+            messages.error(self.request, prefix + " ".join(reasons(refusal)))
             return False
         return True
 

@@ -45,6 +45,12 @@ def once(request: HttpRequest, perform: Callable[[], str]) -> HttpResponseRedire
     return HttpResponseRedirect(submission.location)
 
 
+def repeated(request: HttpRequest) -> HttpResponseRedirect | None:
+    """Where the same click has led before, for an action that deletes its object."""
+    done = Submission.objects.filter(fingerprint=_fingerprint(request)).first() if request.method == "POST" else None
+    return HttpResponseRedirect(done.location) if done else None
+
+
 def _fingerprint(request: HttpRequest) -> str:
     digest = hashlib.sha256(ascii((request.user.pk, request.get_full_path(), sorted(request.POST.lists()))).encode())
     for name in sorted(request.FILES):

@@ -15,7 +15,7 @@ from django_stubs_ext import StrOrPromise
 
 from rd2portal.market.access import Right
 from rd2portal.web.middleware import PortalRequest
-from rd2portal.web.submissions import REFUSALS, once, reasons
+from rd2portal.web.submissions import REFUSALS, once, reasons, repeated
 
 _Model = TypeVar("_Model", bound=Model)
 _Form = TypeVar("_Form", bound=BaseForm)
@@ -84,6 +84,14 @@ class ActionView(ObjectMixin[_Model]):
     def perform(self) -> str:
         """Call the use case, add a message, and give the URL to go to."""
         raise NotImplementedError
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        try:
+            return super().dispatch(request, *args, **kwargs)
+        except Http404:
+            if earlier := repeated(request):
+                return earlier
+            raise
 
     def url_after_refusal(self) -> str:
         row: Any = self.object

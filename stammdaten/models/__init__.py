@@ -14,7 +14,7 @@ from stammdaten.models.revisions import (
     Tranche,
     Unit,
 )
-from stammdaten.models.states import Keyword, Phase, PlanningDay, State
+from stammdaten.models.states import Keyword, Phase, PlanningDay, State, UnitState
 
 __all__ = [
     "AffectedOperator",
@@ -33,4 +33,5 @@ __all__ = [
     "State",
     "Tranche",
     "Unit",
+    "UnitState",
 ]

@@ -197,10 +197,6 @@ class OperatorBalanceGroup(models.Model):
         return str(self.balance_group)
 
 
-class UnitQuerySet(OwnedQuerySet["Unit"]):
-    owner_path = "revision__resource__owner"
-
-
 class Unit(models.Model):
     """A TR, as one revision of its SR reports it."""
 
@@ -234,12 +230,9 @@ class Unit(models.Model):
     max_charging_power = NumberField()
     max_discharging_power = NumberField()
 
-    objects = UnitQuerySet.as_manager()
-
     class Meta:
         verbose_name = _("technische Ressource")
         verbose_name_plural = _("technische Ressourcen")
-        indexes = [models.Index(name="unit_by_code", fields=["code"])]
         constraints = [models.UniqueConstraint(name="unit_once", fields=["revision", "code"])]
 
     def __str__(self) -> str:

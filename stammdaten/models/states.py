@@ -37,8 +37,11 @@ class StateQuerySet(OwnedQuerySet["State"]):
     def lacking_agent(self, today: date) -> "StateQuerySet":
         return self._first_with("lacks_agent", today)
 
-    def search(self, term: str) -> "StateQuerySet":
-        """By the beginning of any ID that the resource has ever had within it, or of any word of its names."""
+    def search(self, term: str, *, limit: int | None = None) -> "StateQuerySet":
+        """By the beginning of any ID that the resource has ever had within it, or of any word of its names.
+
+        `limit` bounds the keywords looked at, for a search that must be quick however common the term is.
+        """
         prefix = "_".join(term.upper().replace("\0", "").split())[:KEYWORD_LENGTH]
         # Each database uses its index for only one of these.
         words = (
@@ -46,7 +49,9 @@ class StateQuerySet(OwnedQuerySet["State"]):
             if connection.vendor == "postgresql"
             else Keyword.objects.filter(text__gte=prefix, text__lt=prefix + "\U0010ffff")
         )
-        return self.filter(resource__in=words.values("resource")) if prefix else self
+        if limit:
+            words = words.filter(models.Exists(self.filter(resource=models.OuterRef("resource"))))
+        return self.filter(resource__in=words.values("resource")[:limit]) if prefix else self
 
     def _first_with(self, flag: str, today: date) -> "StateQuerySet":
         flagged = Q(**{flag: True}, ends__gt=today)
@@ -111,6 +116,35 @@ class State(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("stammdaten:detail", args=[self.resource_id])
+
+
+class UnitStateQuerySet(OwnedQuerySet["UnitState"]):
+    def on(self, day: date) -> "UnitStateQuerySet":
+        return self.filter(state__starts__lte=day, state__ends__gt=day)
+
+    def listed(self, day: date) -> "UnitStateQuerySet":
+        return self.filter(state__listed_from__lte=day, state__ends__gt=day)
+
+
+class UnitState(models.Model):
+    """A TR while a state of its SR lasts."""
+
+    state = models.ForeignKey(State, models.CASCADE, verbose_name=_("Steuerbare Ressource"), related_name="units")
+    owner = models.ForeignKey(Partner, models.PROTECT, verbose_name=_("Mandant"), related_name="+", db_index=False)
+    code = models.CharField(_("TR-ID"), max_length=36)
+    name = models.CharField(_("Klarname"), max_length=35, blank=True)
+    unit_type = models.CharField(_("Typ"), max_length=3, blank=True)
+    rated_power = models.DecimalField(_("Nettonennleistung in MW"), max_digits=14, decimal_places=3)  # 0 if unknown.
+
+    objects = UnitStateQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("Stand einer technischen Ressource")
+        verbose_name_plural = _("Stände der technischen Ressourcen")
+        indexes = [models.Index(name="unit_state_by_code", fields=["owner", "code"])]
+
+    def __str__(self) -> str:
+        return self.code
 
 
 class Keyword(models.Model):

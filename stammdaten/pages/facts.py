@@ -21,7 +21,9 @@ from rd2portal.market.wording import say
 from rd2portal.web import display
 from stammdaten.pages.fields import identifier_kind
 from stammdaten.pages.sections import NOUNS, SECTIONS
+from stammdaten.values import BalanceData
 
+_PARTS = NESTED | {BalanceData: ("balance_groups",)}
 _UNITS = {
     codes.PERCENT: "%",
     codes.MEGAWATT: "MW",
@@ -63,7 +65,7 @@ class Change(NamedTuple):
 class Reader:
     """`links` has the URL of each resource ID that the user may open."""
 
-    request: HttpRequest
+    request: HttpRequest = field(default_factory=HttpRequest)  # Only remembers the partners' names.
     links: Mapping[str, str] = field(default_factory=dict)
 
     def sheet(self, held: Any) -> Sheet:
@@ -74,7 +76,7 @@ class Reader:
             getattr(held, "code", None) or "",
             getattr(held, "name", None) or "",
             [(title, facts) for title, facts in sections if facts],
-            [self.sheet(part) for name in NESTED.get(kind, ()) for part in getattr(held, name)],
+            [self.sheet(part) for name in _PARTS.get(kind, ()) for part in getattr(held, name)],
         )
 
     def changes(self, before: Any, after: Any) -> list[Change]:

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from rd2portal.formats.stammdaten import values
+from stammdaten.values import BalanceData
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,6 +64,7 @@ SECTIONS: dict[type, tuple[Section, ...]] = {
     values.Tranche: (Section("", "code supplier balance_group size_unit size"),),
     values.Quota: (Section("", "share supplier balance_group"),),
     values.OperatorBalanceGroup: (Section("", "operator balance_group"),),
+    BalanceData: (),
     values.Cluster: (
         Section(_GENERAL, "code name binding_time final_call_time ramp_up ramp_down"),
         Section(_PARTNERS, f"clustering_operator {_CHAIN}"),
@@ -83,6 +85,7 @@ NOUNS: dict[type, StrOrPromise] = {
     values.Tranche: _("Tranche"),
     values.Quota: _("Quote"),
     values.OperatorBalanceGroup: _("Bilanzkreis"),
+    BalanceData: _("Bilanzkreisstammdaten"),
     values.Cluster: _("Cluster-Ressource"),
     values.ControlGroup: _("Steuergruppe"),
 }

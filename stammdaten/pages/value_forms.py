@@ -17,6 +17,7 @@ from rd2portal.formats.stammdaten.labels import label_of
 from rd2portal.formats.stammdaten.layout import fields_lacking
 from rd2portal.formats.stammdaten.usage import NESTED, Need, When, cell_of, needs, reduce
 from rd2portal.formats.versions import Version
+from rd2portal.web.forms import Problem
 from stammdaten.pages.fields import Register, field_for
 from stammdaten.pages.sections import NOUNS, SECTIONS, Section, shape_of
 
@@ -55,11 +56,6 @@ class Block(NamedTuple):
     section: Section
     slots: list[Slot]
     folded: bool
-
-
-class Problem(NamedTuple):
-    anchor: str
-    text: str
 
 
 def _as_json(conditions: Sequence[When]) -> str:

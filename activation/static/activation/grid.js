@@ -70,6 +70,7 @@ function focus(cell) {
 grid.addEventListener("focusin", ({ target }) => rows.includes(target.closest("tr")) && activate(target.closest("tr")));
 grid.addEventListener("grid:put", edited);
 grid.addEventListener("input", (event) => (edited(event), refresh()));
+form.querySelectorAll("fieldset[data-schedule]").forEach((parties) => parties.addEventListener("input", edited));
 
 grid.tBodies[0].addEventListener("keydown", (event) => {
   const row = event.target.closest("tr");
@@ -148,12 +149,12 @@ form.addEventListener("formdata", ({ formData }) => {
 form.addEventListener("keydown", (event) => {
   if (event.key !== "Enter" || event.defaultPrevented || !event.target.matches("input:not([type=file]), select")) return;
   event.preventDefault();
-  form.requestSubmit(event.target.closest("[data-part]")?.querySelector("button") ?? form.querySelector("[value=preview]"));
+  form.requestSubmit(event.target.closest("[data-part]")?.querySelector("button") ?? document.querySelector("[value=preview]"));
 });
 
 let unsaved = "unsaved" in form.dataset;
 for (const name of ["input", "grid:put"]) grid.addEventListener(name, () => (unsaved = true));
-window.addEventListener("submit", (event) => event.target === form && !event.defaultPrevented && (unsaved = false));
+window.addEventListener("submit", (event) => event.defaultPrevented || (unsaved = false));
 window.addEventListener("beforeunload", (event) => unsaved && event.preventDefault());
 
 rows.forEach((row) => cellsOf(row).forEach((cell) => (cell.tabIndex = -1)));

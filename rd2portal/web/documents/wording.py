@@ -1,5 +1,8 @@
 """A document's kind and state in a clerk's words."""
 
+from collections.abc import Sequence
+
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
@@ -60,3 +63,10 @@ def kind(document: Document) -> str:
 def short_reason(codes: str, text: str) -> str:
     """The first text, or else what the codes mean."""
     return text.partition("\n")[0][:300] or ", ".join(display.meaning(code, ACK_REASONS) for code in codes.split())
+
+
+def sent_message(documents: Sequence[Document]) -> str:
+    names = ", ".join(map(str, documents))
+    if documents[0].status == Status.APPROVAL:
+        return gettext("%(documents)s wartet auf die Freigabe durch eine zweite Person.") % {"documents": names}
+    return gettext("%(documents)s wird gesendet.") % {"documents": names}

@@ -75,7 +75,7 @@
 
   async function ask(url, question) {
     try {
-      const response = await fetch(`${url}?${new URLSearchParams(question)}`);
+      const response = await fetch(`${url}${url.includes("?") ? "&" : "?"}${new URLSearchParams(question)}`);
       return response.ok && !response.redirected ? await response.text() : "";
     } catch {
       return ""; // Only a hint is lost: the same check runs before sending.
@@ -147,7 +147,7 @@
   form.addEventListener("keydown", (event) => {
     if (event.key === "Enter" && event.target.matches("[data-member-search]")) event.preventDefault();
   });
-  form.addEventListener("submit", () => (changed = false));
+  document.addEventListener("submit", (event) => event.defaultPrevented || (changed = false));
   window.addEventListener("beforeunload", (event) => changed && event.preventDefault());
   showWhatApplies();
 })();

@@ -1,0 +1,78 @@
+"""One activation beside its answer, and the drafts that follow from it."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import BadRequest
+from django.db.models import Q
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import ngettext
+
+from activation import followups
+from activation.followups import FOLLOW_UPS, Derivation
+from activation.models import Activation, Draft
+from activation.pages import wording
+from activation.pages.listing import ACTIVATIONS, named
+from activation.queries import answer_to
+from rd2portal.web import display
+from rd2portal.web.documents import wording as documents
+from rd2portal.web.registry import Item
+from rd2portal.web.views import ActionView, ObjectPage
+from stammdaten.models import Resource
+from stammdaten.queries import facts_on
+
+_RELATED = 30
+
+
+class ActivationPage(ObjectPage[Activation]):
+    queryset = ACTIVATIONS
+    template_name = "activation/detail.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        activation, document = self.object, self.object.document
+        facts = facts_on(activation.owner_id, activation.resource, activation.day)
+        offered = followups.offered(activation, self.request.actor, timezone.now())
+        versions = Activation.objects.versions_of(activation).order_by("-pk").values_list("pk", "version")[:_RELATED]
+        following = Q(order=activation) | Q(source=activation) | Q(replaces=activation)
+        unsent = named(Draft.objects.unsent().filter(following, owner=activation.owner_id).select_related("order"))
+        derived = Draft.objects.filter(source=activation).values("sent")
+        related = [
+            ACTIVATIONS.filter(lookup) for lookup in (Q(pk=activation.order_id), Q(order=activation), Q(pk__in=derived))
+        ]
+        return super().get_context_data(
+            name=wording.name_of(activation),
+            kind=wording.kind(activation),
+            standing=wording.standing_badge(activation),
+            explanation=documents.explanation(document),
+            causes=documents.causes(document.reason_codes),
+            tone=display.TONE_OF_STATUS.get(document.status, "secondary"),
+            offered=[(name, FOLLOW_UPS[name].label) for name in offered],
+            resource=Resource.objects.filter(owner=activation.owner_id, code=activation.resource).first(),
+            versions=list(versions),
+            related=[wording.item(each) for rows in related for each in rows.order_by("-pk")[:_RELATED]],
+            drafts=[
+                Item(wording.name_of(each), each.get_absolute_url(), wording.gist(each)) for each in unsent[:_RELATED]
+            ],
+            **wording.drawn(activation, answer_to(activation), facts.rated_power if facts else None),
+            **kwargs,
+        )
+
+
+class FollowUp(ActionView[Activation]):
+    queryset = Activation.objects.all()
+
+    def perform(self) -> str:
+        name = self.request.POST.get("action", "")
+        if name not in FOLLOW_UPS:
+            raise BadRequest
+        made = FOLLOW_UPS[name].start(actor=self.request.actor, activation_id=self.object.pk, now=timezone.now())
+        if not isinstance(made, Derivation):
+            is_complete = name in ("withdraw", "inform")
+            return reverse("activation:preview", args=[made.pk]) if is_complete else made.get_absolute_url()
+        for code, cause in list(made.skipped.items())[:_RELATED]:
+            messages.warning(self.request, f"{code}: {cause}")
+        count = len(made.drafts)
+        text = ngettext("%(n)d Entwurf wartet auf Ihre Prüfung.", "%(n)d Entwürfe warten auf Ihre Prüfung.", count)
+        messages.success(self.request, text % {"n": count})
+        return f"{reverse('activation:drafts')}?day={self.object.day}" if count else self.object.get_absolute_url()

@@ -1,0 +1,162 @@
+"""The lists of activations and of drafts."""
+
+from dataclasses import replace
+from datetime import datetime
+from typing import Any, TypeVar
+
+import django_filters
+import django_tables2 as tables
+from django.db.models import Model, OuterRef, Q, QuerySet, Subquery
+from django.forms import CheckboxInput
+from django.urls import reverse_lazy
+from django.utils.html import conditional_escape
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from activation import drafts, followups, release
+from activation.models import Activation, Draft, type_choices
+from activation.pages import wording
+from rd2portal.exchange.models import Status
+from rd2portal.market.access import Actor
+from rd2portal.web import display
+from rd2portal.web.lists import BulkAction, DayFilter, ListPage, OwnerFilter, PeerFilter
+from rd2portal.web.registry import Button
+from rd2portal.web.tables import (
+    CodeColumn,
+    DayColumn,
+    InstantColumn,
+    OwnerColumn,
+    PartnerColumn,
+    StatusColumn,
+    Table,
+)
+from stammdaten.models import State
+
+_Model = TypeVar("_Model", bound=Model)
+_NEW = Button(_("Neuer Abruf"), reverse_lazy("activation:create"), primary=True)
+
+
+def named(rows: QuerySet[_Model]) -> QuerySet[_Model]:
+    """With `resource_name`, as the owner's master data give it on the day."""
+    day = OuterRef("day")
+    states = State.objects.filter(owner=OuterRef("owner"), code=OuterRef("resource"), starts__lte=day, ends__gt=day)
+    return rows.annotate(resource_name=Subquery(states.values("name")[:1]))
+
+
+ACTIVATIONS = named(
+    Activation.objects.select_related("owner", "document", "order").defer(
+        "document__packed", "document__stored_findings", "document__routing"
+    )
+)
+
+
+class _Filter(django_filters.FilterSet):
+    q = django_filters.CharFilter(label=_("Ressource"), method="by_resource", max_length=100)
+    day = DayFilter(label=_("Liefertag"))
+    document_type = django_filters.ChoiceFilter(label=_("Art"), choices=type_choices)
+    owner = OwnerFilter()
+
+    def by_resource(self, rows: Any, _name: str, text: str) -> QuerySet[Any]:
+        codes = State.objects.permitted(self.request.actor).search(text).values_list("code", flat=True)
+        return rows.filter(Q(resource__in=[text.upper(), *codes[:500]]))
+
+
+class ActivationFilter(_Filter):
+    peer = PeerFilter("peer")
+    status = django_filters.ChoiceFilter("document__status", label=_("Status"), choices=Status.choices)
+    open = django_filters.BooleanFilter(label=_("Antwort offen"), method="only_open", widget=CheckboxInput)
+
+    def only_open(self, rows: Any, _name: str, ticked: bool) -> QuerySet[Any]:
+        return rows.awaiting_response(display.today()) if ticked else rows
+
+
+class _Table(Table):
+    resource = tables.Column(_("Ressource"), attrs={"td": {"class": "lead-cell"}})
+    day = DayColumn(_("Liefertag"))
+    gist = tables.Column(_("Inhalt"), empty_values=(), orderable=False, attrs={"td": {"class": "gist"}})
+
+    def render_resource(self, record: Any) -> str:
+        name = record.resource_name
+        return display.link_with_note(record.get_absolute_url(), name or record.resource, name and record.resource)
+
+    def value_resource(self, record: Any) -> str:
+        return str(record.resource)
+
+    def render_gist(self, record: Any) -> str:
+        version = f" · v{record.version}" if getattr(record, "version", 1) > 1 else ""
+        return display.with_note(conditional_escape(wording.gist(record)), wording.kind(record) + version)
+
+    def value_gist(self, record: Any) -> str:
+        return wording.gist(record)
+
+
+class ActivationTable(_Table):
+    document_type = tables.Column(_("Dokumenttyp"), visible=False)
+    identification = CodeColumn(_("Dokument-ID"), visible=False)
+    version = tables.Column(_("Version"), visible=False)
+    outgoing = tables.Column(_("Richtung"), orderable=False)
+    peer = PartnerColumn(_("Gegenseite"), orderable=False)
+    owner = OwnerColumn()
+    ack = StatusColumn(_("ACK"), accessor="document__status", orderable=False)
+    standing = tables.Column(_("Stand"), empty_values=(), orderable=False)
+
+    def render_outgoing(self, value: bool) -> str:
+        return gettext("Ausgang") if value else gettext("Eingang")
+
+    def render_standing(self, record: Activation) -> str:
+        return wording.standing_badge(record)
+
+
+def _confirm(order: Activation, actor: Actor, now: datetime) -> None:
+    in_full = [replace(curve, interval_reasons=()) for curve in order.curves]
+    draft = followups.draft_response(actor=actor, activation_id=order.pk, curves=in_full, now=now)
+    release.send_draft(actor=actor, draft_id=draft.pk, now=now)
+
+
+def _withdraw(order: Activation, actor: Actor, now: datetime) -> None:
+    _send(followups.draft_withdrawal(actor=actor, activation_id=order.pk, now=now), actor, now)
+
+
+def _send(draft: Draft, actor: Actor, now: datetime) -> None:
+    release.send_draft(actor=actor, draft_id=draft.pk, now=now)
+
+
+def _discard(draft: Draft, actor: Actor, now: datetime) -> None:
+    drafts.discard_draft(actor=actor, draft_id=draft.pk, now=now)
+
+
+class ActivationList(ListPage):
+    title = _("Abrufe")
+    intro = _("Abrufe und Antworten, jeweils in ihrer neuesten Version.")
+    empty = _("Keine Abrufe gefunden.")
+    queryset = ACTIVATIONS.filter(Q(latest=True) | Q(current=True)).order_by("-pk")
+    table_class = ActivationTable
+    filterset_class = ActivationFilter
+    refresh_seconds = 10
+    buttons = (_NEW,)
+    bulk_actions = {
+        "confirm": BulkAction(
+            _("Vollständig bestätigen"), _confirm, _("Diese Abrufe wirklich vollständig bestätigen?")
+        ),
+        "withdraw": BulkAction(_("Zurückziehen"), _withdraw, _("Diese Abrufe wirklich zurückziehen?")),
+    }
+
+
+class DraftTable(_Table):
+    owner = OwnerColumn()
+    changed_at = InstantColumn(_("geändert"))
+    changed_by = tables.Column(_("von"), orderable=False)
+
+
+class DraftList(ListPage):
+    title = _("Abrufentwürfe")
+    intro = _("Was noch nicht gesendet ist.")
+    empty = _("Keine Entwürfe.")
+    queryset = named(Draft.objects.unsent().select_related("owner", "order", "changed_by")).order_by("-pk")
+    table_class = DraftTable
+    filterset_class = _Filter
+    buttons = (_NEW,)
+    bulk_actions = {
+        "send": BulkAction(_("Senden"), _send, _("Diese Entwürfe wirklich senden?")),
+        "discard": BulkAction(_("Verwerfen"), _discard, _("Diese Entwürfe wirklich verwerfen?")),
+    }

@@ -1,0 +1,60 @@
+"""A data provider's manager puts right whose a resource is."""
+
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from rd2portal.exchange.models import Document
+from rd2portal.formats.parties import Party, Role
+from rd2portal.formats.stammdaten.values import chain
+from rd2portal.market.access import Actor, Right
+from rd2portal.market.audit import Action
+from rd2portal.market.errors import Refused
+from rd2portal.market.models import Partner
+from stammdaten.books import Books
+from stammdaten.merging import agent_of, operator_of
+from stammdaten.models import Resource, Revision
+
+CORRECTED = Action("stammdaten.owner-corrected", gettext_lazy("Zuständigkeit berichtigt"))
+_PARTIES = ("connecting_operator", "clustering_operator", "instructing_operator", "dispatch_agent")
+
+
+def may_correct(actor: Actor, resource: Resource) -> bool:
+    return resource.owner.role == Role.DATA_PROVIDER and actor.may(Right.MANAGE, resource.owner_id)
+
+
+@transaction.atomic
+def correct_owner(*, actor: Actor, resource_id: int, partner: Partner, reason: str, now: datetime) -> None:
+    """Put an operator or a dispatch agent in the place of the latest one, in every revision. Nothing is sent."""
+    resource = Resource.objects.permitted(actor).get(pk=resource_id)
+    actor.require(Right.MANAGE, resource.owner_id if may_correct(actor, resource) else None)
+    books = Books(resource.owner)
+    held = [stretch.value for stretch in books.timeline(resource.code) if stretch.value]
+    named_in = {Role.GRID_OPERATOR.value: operator_of, Role.DISPATCH_AGENT.value: agent_of}.get(partner.role)
+    wrong = named_in(held[-1]) if named_in and held else ""
+    if wrong in ("", partner.mp_id):
+        raise Refused(_("Die Stammdaten nennen in dieser Marktrolle keinen anderen Marktpartner."))
+    for report in list(books.reports[resource.code]):
+        value = _swapped(report.value, wrong, partner.party)
+        reporter = partner.mp_id if report.reporter == wrong else report.reporter
+        if (value, reporter) != (report.value, report.reporter):
+            Revision.objects.filter(pk=report.revision_id).update(in_effect=False)
+            books.reports[resource.code].remove(report)
+            corrected = replace(report, value=value, reporter=reporter)
+            books.enter(Document.objects.get(pk=report.document_id), [corrected], is_correction=True)
+    after = {"partner": partner.mp_id, "reason": reason}
+    CORRECTED.record(resource, actor=actor, owner_id=resource.owner_id, now=now, before={"partner": wrong}, after=after)
+
+
+def _swapped(value: Any, wrong: str, right: Party) -> Any:
+    changes: dict[str, Any] = {
+        name: right for name in _PARTIES if (party := getattr(value, name, None)) and party.mp_id == wrong
+    }
+    operators = [link.operator for link in sorted(getattr(value, "affected_operators", ()), key=lambda e: e.position)]
+    if any(party.mp_id == wrong for party in operators):
+        changes["affected_operators"] = chain(*dict.fromkeys(right if p.mp_id == wrong else p for p in operators))
+    return replace(value, **changes) if changes else value

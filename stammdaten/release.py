@@ -1,0 +1,195 @@
+"""From drafts to documents: the preview, sending, and reporting a resource's end."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Any
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from rd2portal.exchange import sending
+from rd2portal.exchange.models import Document
+from rd2portal.formats.days import midnight
+from rd2portal.formats.findings import Finding
+from rd2portal.formats.parties import Role
+from rd2portal.formats.stammdaten import codes
+from rd2portal.formats.stammdaten.values import Cluster, ControlGroup, ControllableResource, MasterDataDocument
+from rd2portal.formats.versions import STAMMDATEN
+from rd2portal.market.access import Actor, Right
+from rd2portal.market.directory import Directory
+from rd2portal.market.errors import NotConformant, Refused
+from rd2portal.market.models import Partner
+from stammdaten.books import Books
+from stammdaten.drafts import outdated, type_for
+from stammdaten.handler import own_objections
+from stammdaten.merging import facts_from
+from stammdaten.models import Draft, Resource
+from stammdaten.storage import chunks
+from stammdaten.timeline import on, reports_in
+from stammdaten.values import BalanceData
+
+_OBJECTS = {"resources": ControllableResource, "clusters": Cluster, "groups": ControlGroup}
+_MOST_OBJECTS = 5000  # To a document, which stays far below what a receiver takes.
+# Groups need their members to be known, and balance groups their SR.
+_ORDER = (codes.REDUCED, codes.ENRICHED, codes.AGGREGATES, codes.BALANCE_GROUPS)
+
+
+@dataclass(slots=True)
+class Release:
+    """What sending comes to. Nothing is sent unless all of it is conformant."""
+
+    values: list[MasterDataDocument] = field(default_factory=list)
+    contents: list[bytes] = field(default_factory=list)  # Empty where the version due cannot hold the values.
+    documents: list[Document] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+
+    @property
+    def conformant(self) -> bool:
+        return not any(finding.is_error for finding in self.findings)
+
+
+def preview_drafts(*, actor: Actor, draft_ids: Collection[int], now: datetime) -> Release:
+    """Everything that the receiver would object to, as far as the owner's books can tell."""
+    with transaction.atomic():
+        release = _release(actor, _claim(actor, draft_ids), now)
+        transaction.set_rollback(True)
+    release.documents = []
+    return release
+
+
+@transaction.atomic
+def send_drafts(
+    *, actor: Actor, draft_ids: Collection[int], now: datetime, versions: Mapping[int, int] | None = None
+) -> list[Document]:
+    """Send all of the drafts, in as few documents as can be, or none. `versions` are those that the clerk has seen."""
+    drafts = _claim(actor, draft_ids)
+    if any((versions or {}).get(draft.pk, draft.version) != draft.version for draft in drafts):
+        raise outdated()
+    release = _release(actor, drafts, now)
+    if not release.conformant:
+        raise NotConformant(release.findings)
+    for chunk in chunks(draft.pk for draft in drafts):
+        Draft.objects.filter(pk__in=chunk).delete()
+    return release.documents
+
+
+@transaction.atomic
+def end_existence(*, actor: Actor, resource_id: int, day: date, now: datetime) -> list[Document]:
+    """Report that a resource exists no more from this day on."""
+    resource = Resource.objects.permitted(actor).get(pk=resource_id)
+    actor.require(Right.EDIT, resource.owner_id)
+    books, release = Books(resource.owner), Release()
+    stretch = on(books.timeline(resource.code), day)
+    if not (stretch and stretch.exists and stretch.value):
+        raise Refused(
+            _("Für %(resource)s gelten am %(day)s keine Stammdaten.") % {"resource": resource, "day": f"{day:%d.%m.%Y}"}
+        )
+    _send(release, actor, books, type_for(resource.owner, stretch.value), codes.END, day, [stretch.value], now)
+    if not release.conformant:
+        raise NotConformant(release.findings)
+    return release.documents
+
+
+def _claim(actor: Actor, draft_ids: Collection[int]) -> list[Draft]:
+    rows = Draft.objects.permitted(actor).select_for_update().order_by("pk")
+    drafts = [draft for chunk in chunks(sorted(set(draft_ids))) for draft in rows.filter(pk__in=chunk)]
+    if len(drafts) < len(set(draft_ids)):
+        raise Draft.DoesNotExist
+    for draft in drafts:
+        actor.require(Right.EDIT, draft.owner_id)
+    return drafts
+
+
+def _release(actor: Actor, drafts: Sequence[Draft], now: datetime) -> Release:
+    release = Release()
+    for owner in Partner.objects.filter(pk__in={draft.owner_id for draft in drafts}).order_by("pk"):
+        books, own = Books(owner), [draft for draft in drafts if draft.owner_id == owner.pk]
+        books.load(draft.code for draft in own)
+        parcels: dict[tuple[Any, ...], list[Any]] = defaultdict(list)
+        for draft in own:
+            if draft.valid_from is None:
+                raise Refused(_("%(draft)s: „Gültig ab“ fehlt.") % {"draft": draft})
+            alone = draft.pk if draft.document_type == codes.BALANCE_GROUPS else 0
+            key = (_ORDER.index(draft.document_type), draft.valid_from, _status(books, draft, draft.valid_from), alone)
+            parcels[key].append(draft.value)
+        for (place, day, status, _alone), values in sorted(parcels.items()):
+            for start in range(0, len(values), _MOST_OBJECTS):
+                _send(release, actor, books, _ORDER[place], status, day, values[start : start + _MOST_OBJECTS], now)
+    release.findings = sorted(dict.fromkeys(release.findings), key=lambda finding: not finding.is_error)
+    return release
+
+
+def _status(books: Books, draft: Draft, day: date) -> str:
+    """A change, if a report of this type holds on the day."""
+    stretch = on(books.timeline(draft.code), day)
+    held = stretch.reports if stretch and stretch.exists else ()
+    return codes.CHANGE if any(each and each.document_type == draft.document_type for each in held) else codes.CREATE
+
+
+def _send(
+    release: Release,
+    actor: Actor,
+    books: Books,
+    document_type: str,
+    status: str,
+    day: date,
+    values: list[Any],
+    now: datetime,
+) -> None:
+    owner, directory = books.owner, Directory()
+    composed = [
+        MasterDataDocument(
+            document_id=sending.new_document_id("SD", now),
+            document_type=document_type,
+            created_at=now.replace(microsecond=0),
+            sender=owner.party,
+            sender_role=owner.role,
+            receiver=directory.party(receiver),
+            receiver_role=role.value,
+            valid_from=midnight(day),
+            status=status,
+            **contents_of(share, status),
+        )
+        for receiver, role, share in _receivers(owner, document_type, values, directory)
+    ]
+    findings = []
+    for value in composed:
+        written = sending.preview(format=STAMMDATEN, value=value, now=now)
+        findings += written.findings + (own_objections(books, value) if written.conformant else [])
+        release.contents.append(written.content)
+    release.values += composed
+    release.findings += findings
+    for value in () if any(finding.is_error for finding in findings) else composed:
+        release.documents.append(sending.send(actor=actor, sender=owner, format=STAMMDATEN, value=value, now=now))
+        books.enter(release.documents[-1], reports_in(value, forwarded=False))
+
+
+def contents_of(values: Sequence[Any], status: str) -> dict[str, Any]:
+    """The fields of a document that hold these values."""
+    if status == codes.END:
+        return {"ended": tuple(value.code for value in values)}
+    if isinstance(values[0], BalanceData):
+        return {"balance_resource": values[0].code, "balance_groups": values[0].balance_groups}
+    return {name: tuple(value for value in values if isinstance(value, kind)) for name, kind in _OBJECTS.items()}
+
+
+def _receivers(
+    owner: Partner, document_type: str, values: list[Any], directory: Directory
+) -> Iterator[tuple[str, Role, list[Any]]]:
+    """Only clusters and control groups can go straight to the other operators."""
+    provider = directory.data_provider_of(owner)
+    if document_type == codes.AGGREGATES and (provider is None or owner.without_data_provider):
+        shares = defaultdict(list)
+        for value in values:
+            others = [mp_id for mp_id in facts_from(value).operators if mp_id not in ("", owner.mp_id)]
+            if not others:
+                raise Refused(_("%(code)s nennt keinen anderen Netzbetreiber als Empfänger.") % {"code": value.code})
+            for mp_id in others:
+                shares[mp_id].append(value)
+        yield from ((mp_id, Role.GRID_OPERATOR, share) for mp_id, share in shares.items())
+    elif provider:
+        yield provider.mp_id, Role.DATA_PROVIDER, values
+    else:
+        raise Refused(_("Diese Stammdaten laufen über den Data Provider. Bitte ihn als Marktpartner anlegen."))
