@@ -10,9 +10,11 @@ from rd2portal.formats.acknowledgement.answer import answer
 from rd2portal.formats.acknowledgement.values import AcknowledgementDocument
 from rd2portal.formats.days import german_day
 from rd2portal.formats.filenames import ack_name
-from rd2portal.formats.message import open_message, write
+from rd2portal.formats.message import GUESTS, open_message, write
+from rd2portal.formats.parsing import sniff_format
 from rd2portal.formats.parties import Role
-from rd2portal.formats.versions import ACKNOWLEDGEMENT
+from rd2portal.formats.versions import ACKNOWLEDGEMENT, FORMATS
+from rd2portal.market.models import Partner
 
 # These two never send in any process, so no ACK can name their role. A stray file of theirs is answered all the same,
 # under the role of the partner who stands before them in the chain.
@@ -21,7 +23,7 @@ _NEAREST_ROLE: dict[str, str] = {Role.PLANT_OPERATOR: Role.DISPATCH_AGENT, Role.
 
 def acknowledge(verdict: Verdict) -> None:
     answered = verdict.document
-    if answered.is_ack:
+    if answered.is_ack or _is_outside_redispatch(verdict):
         return
     ack, content, version = _first_answer(verdict.earlier) if verdict.earlier else _new_answer(verdict)
     file = Document(
@@ -38,6 +40,14 @@ def acknowledge(verdict: Verdict) -> None:
     ledger.enter(file)
     record_of(ack, file=file, subject=answered, standing=Standing.WRITTEN).save(force_insert=True)
     ledger.wake_for(file)
+
+
+def _is_outside_redispatch(verdict: Verdict) -> bool:
+    if Partner.Scheme.BNB in (verdict.sender.scheme, verdict.receiver.scheme):
+        return True
+    return (
+        verdict.message.format not in FORMATS if verdict.message else sniff_format(verdict.document.content) in GUESTS
+    )
 
 
 def _new_answer(verdict: Verdict) -> tuple[AcknowledgementDocument, bytes, str]:

@@ -63,8 +63,11 @@ def draft_withdrawal(*, actor: Actor, activation_id: int, now: datetime) -> Draf
 def draft_response(*, actor: Actor, activation_id: int, now: datetime, curves: Sequence[Curve] | None = None) -> Draft:
     """The A41 to an order. Without `curves` it confirms the order in full."""
     order = _basis("respond", actor, activation_id, now)
-    in_full = [replace(curve, interval_reasons=()) for curve in order.curves]
-    return _answer(order, codes.RESPONSE, in_full, order.transfers, curves, actor, now)
+    return _answer(order, codes.RESPONSE, in_full(order), order.transfers, curves, actor, now)
+
+
+def in_full(order: Activation) -> list[Curve]:
+    return [replace(curve, interval_reasons=()) for curve in order.curves]
 
 
 @transaction.atomic

@@ -6,7 +6,6 @@ from datetime import date
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 from django.utils.translation import gettext as _
-from stammdaten.queries import facts_of
 
 from activation.balancing import split
 from activation.curves import Curve
@@ -19,6 +18,7 @@ from rd2portal.formats.activation.values import IntervalReason
 from rd2portal.formats.days import quarter_hours
 from rd2portal.market.errors import Refused
 from rd2portal.market.models import Partner
+from stammdaten.queries import facts_of
 from stammdaten.values import SR, Facts
 
 _PLACES = Decimal("0.001")

@@ -6,7 +6,6 @@ from decimal import Decimal
 from functools import cached_property
 
 from django.utils.translation import gettext as _
-from stammdaten.queries import facts_of, value_on
 
 from activation.measures import require_day
 from activation.models import Activation, Draft
@@ -24,6 +23,7 @@ from rd2portal.market.access import Actor, Right
 from rd2portal.market.directory import Directory
 from rd2portal.market.errors import Refused
 from rd2portal.market.models import Partner
+from stammdaten.queries import facts_of, value_on
 from stammdaten.values import SR, Facts
 
 _WANTS_DELTA = "Z01"

@@ -4,8 +4,13 @@ from django.urls import path, re_path
 from rest_framework.routers import SimpleRouter
 
 from acknowledgements.api import Acknowledgements
+from acknowledgements.bahnstrom.api import Answers, Records
+from activation.api.activations import Activations
+from activation.api.drafts import ActivationDrafts
 from rd2portal.web.api import documents, feed, openapi, partners, rules
 from rd2portal.web.api.views import Nowhere
+from stammdaten.api.drafts import ResourceDrafts
+from stammdaten.api.resources import Clusters, ControlGroups, Resources, Units
 
 router = SimpleRouter()
 for prefix, endpoint in {
@@ -13,6 +18,15 @@ for prefix, endpoint in {
     "partners": partners.Partners,
     "documents": documents.Documents,
     "acknowledgements": Acknowledgements,
+    "resources": Resources,
+    "technical-resources": Units,
+    "clusters": Clusters,
+    "control-groups": ControlGroups,
+    "resource-drafts": ResourceDrafts,
+    "activations": Activations,
+    "activation-drafts": ActivationDrafts,
+    "allocation-records": Records,
+    "allocation-answers": Answers,
     "changes": feed.Changes,
     "rules": rules.Rules,
 }.items():

@@ -6,9 +6,10 @@ import sys
 
 def main() -> None:
     if sys.argv[1:2] == ["validate"]:
+        from acknowledgements.bahnstrom.message import set_up
         from rd2portal.formats.validate import main as validate
 
-        sys.exit(validate(sys.argv[2:]))
+        sys.exit(validate(sys.argv[2:], guests=[set_up]))
 
     from django.conf import settings
     from django.core.exceptions import ImproperlyConfigured

@@ -7,6 +7,7 @@ urlpatterns = [
     path("", include("rd2portal.web.urls")),
     path("accounts/", include("rd2portal.web.accounts.urls")),
     path("acks/", include("acknowledgements.urls")),
+    path("bahnstrom/", include("acknowledgements.bahnstrom.urls")),
     path("admin/", admin.site.urls),
     path("resources/", include("stammdaten.urls")),
     path("activations/", include("activation.urls")),

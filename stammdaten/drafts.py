@@ -90,7 +90,7 @@ def create_draft(*, actor: Actor, owner: Partner, value: Reported, valid_from: d
 def save_draft(
     *, actor: Actor, draft_id: int, version: int, value: Reported, valid_from: date | None, now: datetime
 ) -> Draft:
-    """`version` is the one that the clerk has seen. A draft may break the market's rules; only sending it is refused."""
+    """`version` is the one that the clerk has seen. A draft may break the rules; only sending it is refused."""
     draft = _open(actor, draft_id)
     if draft.version != version:
         raise outdated()

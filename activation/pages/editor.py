@@ -142,7 +142,7 @@ class Editor:
         if data and self.measure.is_blank and self.action != "measure":
             self.measure = MeasureForm(way, self.curves[0].mode)
         self.times = clock.labels(draft.day)
-        if data and not all([column.take(data) for column in self.columns]):
+        if data and [column for column in self.columns if not column.take(data)]:
             self.messages.append(_("Die Tabelle kam unvollständig an. Bitte die Werte prüfen und erneut speichern."))
 
     @property

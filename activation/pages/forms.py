@@ -37,9 +37,9 @@ def modes_of(way: Way) -> list[Mode]:
     return list(dict.fromkeys([(way.business_type, way.unit, way.direction), *possible]))
 
 
-def mode_field(modes: Iterable[Mode], label: Any = _("Art der Vorgabe")) -> forms.TypedChoiceField:
+def mode_field(modes: Iterable[Mode]) -> forms.TypedChoiceField:
     offered = [(" ".join(mode), series.mode_title(*mode)) for mode in dict.fromkeys(modes)]
-    return forms.TypedChoiceField(label=label, choices=offered, coerce=lambda text: tuple(text.split()))
+    return forms.TypedChoiceField(label=_("Art der Vorgabe"), choices=offered, coerce=lambda text: tuple(text.split()))
 
 
 def _clock_field(label: Any, example: str) -> forms.CharField:

@@ -1,6 +1,5 @@
 """The lists of activations and of drafts."""
 
-from dataclasses import replace
 from datetime import datetime
 from typing import Any, TypeVar
 
@@ -108,8 +107,7 @@ class ActivationTable(_Table):
 
 
 def _confirm(order: Activation, actor: Actor, now: datetime) -> None:
-    in_full = [replace(curve, interval_reasons=()) for curve in order.curves]
-    draft = followups.draft_response(actor=actor, activation_id=order.pk, curves=in_full, now=now)
+    draft = followups.draft_response(actor=actor, activation_id=order.pk, curves=followups.in_full(order), now=now)
     release.send_draft(actor=actor, draft_id=draft.pk, now=now)
 
 

@@ -66,11 +66,12 @@ def admit(incoming: Incoming, reading: Reading) -> None:
     for earlier in accepted:
         if earlier.version == incoming.document.version and _same_content(incoming, earlier):
             raise Repeated(earlier)
+    addressed = incoming.document.format in versions.FORMATS  # A guest format names neither version nor parties.
     incoming.enforce(reading.refusal)
-    incoming.enforce(_version(incoming))
+    incoming.enforce(_version(incoming) if addressed else ())
     incoming.enforce(reading.schema)
-    incoming.enforce(_sender(incoming))
-    incoming.enforce(_receiver(incoming))
+    incoming.enforce(_sender(incoming) if addressed else ())
+    incoming.enforce(_receiver(incoming) if addressed else ())
     incoming.enforce(_identity(incoming.document, accepted))
     incoming.enforce(reading.rules)
 

@@ -12,6 +12,7 @@ from rd2portal.formats.filenames import document_name
 from rd2portal.formats.findings import NotExpressible
 from rd2portal.formats.forwarding import convert
 from rd2portal.formats.message import open_message
+from rd2portal.formats.versions import FORMATS
 from rd2portal.market.directory import Directory
 from rd2portal.market.models import Partner
 
@@ -53,8 +54,9 @@ def _build_or_hold(row: Document, directory: Directory, now: datetime) -> None:
         if row.is_forward:
             forwards.build(row, message, row.owner, directory, now)
             return
-        day = german_day(now)
-        version = directory.versions_between(ours=row.owner.mp_id, theirs=row.peer, format=row.format, day=day)[0]
+        day, version = german_day(now), row.format_version
+        if row.format in FORMATS:
+            version = directory.versions_between(ours=row.owner.mp_id, theirs=row.peer, format=row.format, day=day)[0]
         if version != row.format_version:
             content = convert(message, version)
         ledger.require_conformant(content, directory, now)

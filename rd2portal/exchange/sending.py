@@ -88,8 +88,11 @@ def _queue(
     actor: Actor, sender: Partner, message: Message, content: bytes, findings: list[Finding], now: datetime
 ) -> Document:
     header = message.header
-    assert header.sender and header.receiver  # The schema has passed.
-    if not sender.hosted or (header.sender.mp_id, header.sender_role) != (sender.mp_id, sender.role):
+    if header.receiver is None:
+        raise Refused(_("Das Dokument nennt keinen Empfänger."))
+    if not sender.hosted or (
+        header.sender and (header.sender.mp_id, header.sender_role) != (sender.mp_id, sender.role)
+    ):
         raise Refused(_("Der Absender im Dokument ist nicht %(partner)s.") % {"partner": sender})
     document = Document(
         direction=Direction.OUT,

@@ -33,6 +33,8 @@ def resource_kind(resource_id: str) -> str | None:
 def mp_id_fault(value: str, scheme: str = "NDE") -> Text | None:
     if not re.fullmatch("[0-9]{13}", value):
         return Text("Eine MP-ID hat genau 13 Ziffern.", "An MP-ID has exactly 13 digits.")
+    if scheme == "BNB":  # DB Energie's own; no check digit is known.
+        return None
     if scheme == "A10":
         return _check_fault(value, ean.calc_check_digit(value[:-1]))
     if scheme_of(value) != "NDE":

@@ -1,7 +1,7 @@
 """One door to every format: open a file, check it stage by stage, and write typed values."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from functools import cached_property
@@ -90,7 +90,7 @@ class Message:
             common_rules.check_header(self.header, self._parsed.encoding, now),
             self._package.check(self.value, self.root, self._version, now),
         )
-        return [self.locate(finding) for finding in _capped(findings)]
+        return [self.locate(finding) for finding in capped(findings)]
 
     def findings(self, now: datetime) -> list[Finding]:
         """Those of the first stage that has any."""
@@ -164,9 +164,17 @@ class Report:
         return sorted({finding.code for finding in self.findings if finding.is_error})
 
 
+# Formats of other publishers, by the local name of their payload, which an envelope may hold. No ACK answers them.
+GUESTS: dict[str, Callable[[Parsed, etree._Element], Message]] = {}
+
+
 def open_message(content: bytes, *, on: date | None = None) -> Message:
     """Raises Unreadable. A file that states no version is read in the one in force `on` that day, or today."""
-    return Message(parse(content), on)
+    parsed = parse(content)
+    for name, guest in () if local_name(parsed.root) in PACKAGES else GUESTS.items():
+        for payload in parsed.root.iter("{*}" + name):
+            return guest(parsed, payload)
+    return Message(parsed, on)
 
 
 def check(content: bytes, *, now: datetime, severities: Mapping[str, Severity] = MappingProxyType({})) -> Report:
@@ -198,7 +206,7 @@ def write(value: Any, version: Version | str) -> bytes:
     return content
 
 
-def _capped(findings: Iterable[Finding]) -> Iterator[Finding]:
+def capped(findings: Iterable[Finding]) -> Iterator[Finding]:
     """Capped by rule, so that no flood of warnings hides an error, whichever severities are set later."""
     counts: Counter[str] = Counter()
     for finding in findings:

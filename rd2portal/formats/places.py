@@ -24,7 +24,7 @@ def path_of(element: etree._Element, attribute: str | None = None) -> str:
 def resource_at(element: etree._Element) -> str:
     """The resource of the series or master-data object that an element is in, if any."""
     *inner, root = element, *element.iterancestors()
-    if not inner:
+    if not inner or local_name(root) not in LAYOUTS:
         return ""
     format, part = local_name(root), inner[-1]
     if local_name(part).endswith("_Objekt"):

@@ -4,7 +4,7 @@ import argparse
 import json
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -15,8 +15,11 @@ from rd2portal.formats.schemas import UnusableSchemas, use_schema_folder
 from rd2portal.formats.unpacking import MAX_BYTES
 
 
-def main(argv: Sequence[str]) -> int:
-    """Exit 0 if all files pass, 1 if one does not, and 2 if the call or RD2_SCHEMA_DIR is wrong."""
+def main(argv: Sequence[str], guests: Iterable[Callable[[Mapping[str, str]], None]] = ()) -> int:
+    """Exit 0 if all files pass, 1 if one does not, and 2 if the call or a setting is wrong.
+
+    Each of the `guests` makes another publisher's format known, given the environment.
+    """
     parser = argparse.ArgumentParser(prog="rd2portal validate", description="Check Redispatch XML files.")
     parser.add_argument("files", nargs="+", metavar="FILE", help="plain or gzipped, in any known format version")
     parser.add_argument("--json", action="store_true", help="print one line of JSON for each file")
@@ -27,6 +30,12 @@ def main(argv: Sequence[str]) -> int:
     except UnusableSchemas as error:
         print(f"RD2_SCHEMA_DIR: {error}", file=sys.stderr)
         return 2
+    for set_up in guests:
+        try:
+            set_up(os.environ)
+        except UnusableSchemas as error:
+            print(error, file=sys.stderr)
+            return 2
     render, failed = _as_json if options.json else _as_text, False
     for name in options.files:
         report = _check_file(Path(name))

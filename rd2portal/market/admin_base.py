@@ -84,6 +84,15 @@ class BaseAdmin(admin.ModelAdmin[_Model]):
         return is_administrator(request)
 
 
+class OwnerFilter(admin.RelatedFieldListFilter):
+    """Offers the hosted partners that the user may see, rather than the whole register."""
+
+    def field_choices(self, field: Any, request: HttpRequest, model_admin: Any) -> list[Any]:
+        hosted = Partner.objects.filter(hosted=True)
+        seen = hosted if is_administrator(request) else hosted.acting(Actor.for_user(request.user))
+        return [(partner.pk, partner.name) for partner in seen]
+
+
 class ReadOnlyAdmin(BaseAdmin[_Model]):
     """For rows that only use cases may write."""
 
@@ -95,6 +104,25 @@ class ReadOnlyAdmin(BaseAdmin[_Model]):
 
     def has_delete_permission(self, request: HttpRequest, obj: _Model | None = None) -> bool:
         return False
+
+
+def register_read_only(
+    model: type[models.Model], *, owner_path: str | None = "owner", columns: str, search: str = "", filters: str = ""
+) -> None:
+    """Names are parted by spaces. A search is for whole values, which an index can find."""
+    shown = columns.split()
+    options = {
+        "owner_path": owner_path,
+        "list_display": shown,
+        "list_select_related": [
+            field.name for field in model._meta.fields if field.is_relation and field.name in shown
+        ],
+        "search_fields": [f"{name}__exact" for name in search.split()],
+        "search_help_text": _("Findet ganze IDs."),
+        "list_filter": [*([(owner_path, OwnerFilter)] if owner_path else []), *filters.split()],
+        "ordering": ["-pk"],
+    }
+    admin.site.register(model, ReadOnlyAdmin, **options)
 
 
 class AuditedAdmin(BaseAdmin[_Model]):

@@ -42,6 +42,7 @@ class Partner(models.Model):
     class Scheme(models.TextChoices):
         BDEW = "NDE", _("BDEW-Codenummer (NDE)")
         GS1 = "A10", _("GLN (A10)")
+        BNB = "BNB", _("Bahnstromnetz (BNB)")  # No Redispatch format can name such a partner.
 
     mp_id = models.CharField(_("MP-ID"), max_length=13, unique=True)
     scheme = models.CharField(_("Codierung"), max_length=3, choices=Scheme, default=Scheme.BDEW)

@@ -18,6 +18,10 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 FOLDER_CHANNEL_DIR = Path(env.str("RD2_FOLDER_CHANNEL_DIR", "") or DATA_DIR)
 SCHEMA_DIR = env.str("RD2_SCHEMA_DIR", "")
 ACK_DEADLINE_SECONDS = env.int("RD2_ACK_DEADLINE_SECONDS", 180)
+BAHNSTROM = {
+    f"RD2_BAHNSTROM_{name}": env.str(f"RD2_BAHNSTROM_{name}", "")
+    for name in ("NAMESPACE", "HEADING_NAMESPACE", "EBSD_NAMESPACE", "XSD")
+}
 WEB_BIND = env.str("RD2_WEB_BIND", "127.0.0.1:8000")
 WEB_WORKERS = env.int("RD2_WEB_WORKERS", 2)
 
@@ -29,8 +33,10 @@ INSTALLED_APPS = [
     "rd2portal.web.sheets",
     "rd2portal.operations",
     "acknowledgements",
+    "acknowledgements.bahnstrom",
     "stammdaten",
     "activation",
+    "rd2portal.demo",
     "allauth",
     "allauth.account",
     "allauth.mfa",

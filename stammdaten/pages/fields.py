@@ -34,6 +34,7 @@ JUDGES: dict[str, Callable[[str], Text | None]] = {
         kind: partial(identifiers.resource_id_fault, kinds=letter)
         for letter, kind in identifiers.RESOURCE_KINDS.items()
     },
+    "mp": lambda mp_id: identifiers.mp_id_fault(mp_id, identifiers.scheme_of(mp_id)),
     "malo": identifiers.malo_fault,
     "melo": identifiers.melo_fault,
     "eic": identifiers.eic_fault,
@@ -97,12 +98,15 @@ class TextField(forms.CharField):
         self.widget.attrs["autocomplete"] = "off"
 
 
-class NameField(TextField):
+def plain_name(text: str) -> str:
     """The format has only capitals and no spaces, so "Windpark Süd" becomes WINDPARK_SUED."""
+    return text.upper().translate(_SPELT_OUT)
 
+
+class NameField(TextField):
     def to_python(self, value: Any) -> Any:
         text = super().to_python(value)
-        return text and text.upper().translate(_SPELT_OUT)
+        return text and plain_name(text)
 
 
 class IdentifierField(TextField):

@@ -18,7 +18,7 @@ from rd2portal.exchange import actions, collecting, sending
 from rd2portal.exchange.chain import chain_of
 from rd2portal.exchange.channels.base import Arrival
 from rd2portal.exchange.models import Document
-from rd2portal.formats import message
+from rd2portal.formats import message, versions
 from rd2portal.market.directory import Directory
 from rd2portal.market.errors import NotConformant, Refused
 from rd2portal.web.api import ledger
@@ -138,8 +138,10 @@ class Documents(Collection):
             raise ParseError(_("Die Anfrage enthält keine Datei."))
         return self.body
 
-    def _named_sender(self) -> str:
+    def _named_sender(self) -> str | None:
         opened = message.open_message(self._file())
+        if opened.format not in versions.FORMATS:  # It names none.
+            return None
         if not opened.header.sender or not opened.header.sender.mp_id:
             raise NotConformant(opened.findings(self.now))
         return opened.header.sender.mp_id

@@ -55,6 +55,16 @@ class DocumentDetailSerializer(DocumentSerializer):
         return list(actions.offered(document, self.context["view"].actor))
 
 
+class SentSerializer(serializers.Serializer[Any]):
+    documents = DocumentDetailSerializer(many=True)
+
+
+class PreviewSerializer(serializers.Serializer[Any]):
+    conformant = serializers.BooleanField()
+    findings = FindingSerializer(many=True)
+    xml = serializers.CharField(help_text="Empty where the version due cannot hold the values.")
+
+
 class HopSerializer(serializers.Serializer[Any]):
     depth = serializers.IntegerField(help_text="0 for the first hop, 1 for its forwards, and so on.")
     sender = serializers.CharField()

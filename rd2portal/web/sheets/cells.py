@@ -220,6 +220,13 @@ class Code(CellType):
         return ", ".join(map(self.write, self.codes))
 
 
+class Word(Code):
+    """For codes that say nothing to a reader, or say it already."""
+
+    def write(self, value: str) -> str:
+        return say(self.codes[value])
+
+
 @dataclass(frozen=True)
 class Several(CellType):
     """A list in one cell. Only IDs may be parted by commas or spaces too, since a number may contain either."""

@@ -55,7 +55,8 @@ class Importer:
     # Gets a table whose cells could all be read. Writes nothing, and reports through `table.error` and `table.warn`.
     plan: Callable[[Table, Scope], Iterable[Change]]
     export: Callable[[Scope], Iterable[Values]]
-    lists: Sequence[str]  # URL names of the lists that get a button; the first shows what was imported.
+    leads_to: str  # The URL name of the list that shows what was imported.
+    lists: Sequence[str] = ()  # Those of the lists that get a button.
     icon: str = "file-earmark-spreadsheet"
     right: Right = Right.EDIT
     dated: bool = False

@@ -8,6 +8,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from rd2portal.formats import codes, identifiers
+from rd2portal.formats.text import Text
 from rd2portal.market.access import COMMAND_LINE, Actor, Right
 from rd2portal.market.audit import Action
 from rd2portal.market.errors import Refused
@@ -20,7 +21,9 @@ from rd2portal.web.sheets.table import Column, Table
 IMPORTED = Action("partner.imported", _("Marktpartner importiert"))
 
 _ROLES = cells.Code(codes.ROLES, {short: code for code, short in codes.ROLE_ABBREVIATIONS.items()})
-_SCHEMES = cells.Code(codes.PARTY_SCHEMES, {"BDEW": "NDE", "GLN": "A10", "GS1": "A10"})
+_SCHEMES = cells.Code(
+    codes.PARTY_SCHEMES | {"BNB": Text("Bahnstromnetz", "Railway grid")}, {"BDEW": "NDE", "GLN": "A10", "GS1": "A10"}
+)
 COLUMNS = (
     Column("mp_id", _("MP-ID"), cells.Identifier(), required=True, help=_("13 Ziffern.")),
     Column("scheme", _("Codierung"), _SCHEMES, help=_("Leer: wie bisher, sonst nach der MP-ID.")),
@@ -82,6 +85,7 @@ IMPORTER = Importer(
     columns=COLUMNS,
     plan=lambda table, scope: plan(table, scope.actor, scope.now),
     export=_export,
+    leads_to="partners:list",
     lists=["partners:list"],
     icon="people",
     right=Right.MANAGE,

@@ -111,7 +111,7 @@ class ImportPage(ObjectPage[Import]):
             report=job.report,
             percent=percent_of(job) if job.is_busy else None,
             may_import=self.request.actor.may(job.importer.right, job.owner_id),
-            list_url=reverse(job.importer.lists[0]) if job.state == State.DONE else "",
+            list_url=reverse(job.importer.leads_to) if job.state == State.DONE else "",
             **kwargs,
         )
 

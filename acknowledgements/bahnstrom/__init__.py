@@ -1,0 +1,1 @@
+"""DB Energie's answers to allocation records (`zuordnungsbelegAntwort`) in the railway grid."""

@@ -1,0 +1,75 @@
+"""The endpoints of orders, responses and updates."""
+
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from activation.api import shapes
+from activation.api.drafts import AtOnce, show_drafts
+from activation.followups import FOLLOW_UPS, Derivation, in_full
+from activation.models import Activation
+from rd2portal.exchange.models import Status
+from rd2portal.formats.activation import codes
+from rd2portal.web.api.fields import Day, Id, MpId
+from rd2portal.web.api.paging import ListQuery
+from rd2portal.web.api.views import Collection
+
+
+class ActivationQuery(ListQuery):
+    orderings = {"id": "pk", "day": "day"}
+
+    owner = MpId(source="owner__mp_id")
+    peer = MpId(help_text="The other party.")
+    resource = serializers.CharField(max_length=16)
+    day = Day()
+    day_from = Day(source="day__gte")
+    day_before = Day(source="day__lt")
+    document_type = serializers.ChoiceField(list(codes.TYPES))
+    document_id = serializers.CharField(max_length=35, source="identification")
+    document = Id(source="document__pk", help_text="The `id` of its document, as the feed of changes gives it.")
+    document_status = serializers.ChoiceField(Status.values, source="document__status")
+    order = Id(help_text="The `id` of the order answered.")
+    outgoing = serializers.BooleanField()
+    current = serializers.BooleanField(help_text="The highest version that is in effect.")
+    awaits_response = serializers.BooleanField()
+
+
+class Answering(AtOnce):
+    series = shapes.series(source="curves", required=False)
+
+
+def _follow_up(name: str, summary: str, body: type[AtOnce] = AtOnce) -> Any:
+    def start(self: "Activations", request: Request, pk: str) -> Response:
+        activation, given = self.get_editable(), self.read(body)
+        send = given.pop("send")
+        if name == "respond":  # Whatever a draft that is open already may say.
+            given.setdefault("curves", in_full(activation))
+        made = FOLLOW_UPS[name].start(actor=self.actor, activation_id=activation.pk, now=self.now, **given)
+        derived = made if isinstance(made, Derivation) else Derivation([made], {})
+        return show_drafts(self, derived.drafts, send=send, skipped=derived.skipped)
+
+    start.__name__, start.__doc__ = f"draft_{name}", summary
+    described = extend_schema(request=body, responses={201: shapes.DraftsSerializer})
+    return described(action(["post"], detail=True, url_path=name)(start))
+
+
+class Activations(Collection):
+    """Each version of the orders (A96), responses (A41) and updates (A42) that were sent or received."""
+
+    queryset = Activation.objects.select_related("owner", "document").defer(
+        "document__packed", "document__stored_findings", "document__routing"
+    )
+    serializer_class = shapes.ActivationSerializer
+    detail_serializer = shapes.ActivationDetailSerializer
+    list_query = ActivationQuery
+
+    draft_respond = _follow_up("respond", "Draft the response (A41); without `series`, in full.", Answering)
+    draft_update = _follow_up("update", "Draft an update of the response (A42).", Answering)
+    draft_change = _follow_up("change", "Draft the next version of one's own document.")
+    draft_withdraw = _follow_up("withdraw", "Draft the version that withdraws an order.")
+    draft_inform = _follow_up("inform", "Draft the information for the suppliers (A07).")
+    draft_members = _follow_up("members", "Draft the orders that carry out a received one.")

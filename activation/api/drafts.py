@@ -1,0 +1,139 @@
+"""The endpoints of activation drafts."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.utils.translation import gettext as _
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.exceptions import ValidationError
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from activation import drafts, release
+from activation.api import shapes
+from activation.measures import Measure
+from activation.models import Draft
+from rd2portal.formats.activation import codes
+from rd2portal.formats.codes import CONTROL_AREAS
+from rd2portal.web.api.fields import Day, Id, MpId, Strict, acting_partner
+from rd2portal.web.api.ledger import PreviewSerializer
+from rd2portal.web.api.paging import ListQuery
+from rd2portal.web.api.values import Value
+from rd2portal.web.api.views import Collection, Endpoint
+
+_BY_MEASURES = ("measures", "business_type", "unit", "direction")
+
+
+class AtOnce(Strict):
+    send = serializers.BooleanField(default=False, help_text="Send at once. If that is refused, no draft is left.")
+
+
+class _Header(Strict):
+    process_type = serializers.ChoiceField(list(codes.PROCESS_TYPES), required=False)
+    control_area = serializers.ChoiceField(list(CONTROL_AREAS), required=False)
+    planning_id = serializers.CharField(max_length=35, required=False)
+    planning_version = serializers.IntegerField(min_value=1, max_value=999, required=False)
+    series = shapes.series(source="curves", required=False)
+    schedules = shapes.schedules(source="transfers", required=False)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if "planning_version" in attrs and "planning_id" not in attrs:
+            raise ValidationError({"planning_id": [self.error_messages["required"]]}, "required")
+        return attrs
+
+
+class NewOrder(_Header, AtOnce):
+    """Either `measures`, or a `day` with its `series`. What is left out follows from the master data."""
+
+    owner = MpId(required=False, help_text="If the caller acts for several partners.")
+    resource = serializers.CharField(max_length=16)
+    status = serializers.ChoiceField([codes.ORDERED, codes.ACTIVATED], required=False)
+    day = Day(required=False)
+    measures = Value(dataclass=Measure, many=True, required=False)
+    business_type = serializers.ChoiceField(list(codes.BUSINESS_TYPES), required=False, help_text="Of the measures.")
+    unit = serializers.ChoiceField(list(codes.UNITS), required=False, help_text="Of the measures.")
+    direction = serializers.ChoiceField(list(codes.DIRECTIONS), required=False, help_text="Of the measures.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        needed, foreign = ("day", _BY_MEASURES) if "day" in attrs else ("measures", ("curves", "transfers"))
+        if needed not in attrs or attrs.keys() & set(foreign):
+            raise ValidationError(_("Bitte entweder „measures“ angeben oder „day“ mit „series“."))
+        return super().validate(attrs)
+
+
+class ActivationDraftChange(_Header):
+    """What is left out stays."""
+
+    revision = Id(help_text="The one that was read.")
+    propose_schedules = serializers.BooleanField(source="propose_transfers", default=False)
+
+
+class SeenRevision(Strict):
+    revision = Id(required=False, help_text="Refuses a draft that has changed since this revision.")
+
+
+class ActivationDraftQuery(ListQuery):
+    owner = MpId(source="owner__mp_id")
+    resource = serializers.CharField(max_length=16)
+    day = Day()
+
+
+def show_drafts(view: Endpoint, made: Sequence[Draft], *, send: bool, skipped: Mapping[str, str]) -> Response:
+    for draft in made if send else ():
+        release.send_draft(actor=view.actor, draft_id=draft.pk, now=view.now)
+        draft.refresh_from_db()
+    return view.show({"drafts": made, "skipped": skipped}, shapes.DraftsSerializer, 201)
+
+
+class ActivationDrafts(Collection):
+    """Orders and answers that have not been sent. A sent draft is listed no more, and names its activation."""
+
+    queryset = Draft.objects.select_related("owner")
+    serializer_class = shapes.ActivationDraftSerializer
+    list_query = ActivationDraftQuery
+
+    def get_queryset(self) -> Any:
+        rows: Any = super().get_queryset()
+        return rows.unsent() if self.action == "list" else rows
+
+    @extend_schema(request=NewOrder, responses={201: shapes.DraftsSerializer})
+    def create(self, request: Request) -> Response:
+        """Draft an order: one draft for each day that it touches."""
+        given = self.read(NewOrder)
+        send, owner = given.pop("send"), acting_partner(self.actor, given.pop("owner", None))
+        given |= {"actor": self.actor, "owner": owner, "now": self.now}
+        made = [drafts.draft_day(**given)] if "day" in given else drafts.draft_order(**given)
+        return show_drafts(self, made, send=send, skipped={})
+
+    @extend_schema(request=ActivationDraftChange)
+    def update(self, request: Request, pk: str) -> Response:
+        """Change a draft."""
+        draft, given = self.get_editable(), self.read(ActivationDraftChange)
+        if "planning_id" in given:
+            given["planning"] = given.pop("planning_id"), given.pop("planning_version", None)
+        return self.show(drafts.save_draft(actor=self.actor, draft_id=draft.pk, now=self.now, **given))
+
+    @extend_schema(responses={204: None})
+    def destroy(self, request: Request, pk: str) -> Response:
+        """Discard a draft."""
+        drafts.discard_draft(actor=self.actor, draft_id=int(pk), now=self.now)
+        return Response(status=204)
+
+    @extend_schema(responses=PreviewSerializer)
+    @action(["get"], detail=True)
+    def preview(self, request: Request, pk: str) -> Response:
+        """The XML that would be sent, and all that is wrong with it."""
+        checked = release.preview_draft(actor=self.actor, draft_id=int(pk), now=self.now)
+        shown = {"conformant": checked.conformant, "findings": checked.findings, "xml": checked.content.decode()}
+        return self.show(shown, PreviewSerializer)
+
+    @extend_schema(request=SeenRevision, responses={202: shapes.SentActivationsSerializer})
+    @action(["post"], detail=True)
+    def send(self, request: Request, pk: str) -> Response:
+        """Send a draft with the other days of its measure. Sending it again sends nothing."""
+        draft = self.get_editable()
+        seen = {draft.pk: self.read(SeenRevision).get("revision", draft.revision)}
+        sent = release.send_draft(actor=self.actor, draft_id=draft.pk, revisions=seen, now=self.now)
+        return self.show({"activations": sent}, shapes.SentActivationsSerializer, 202)

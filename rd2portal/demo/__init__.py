@@ -1,0 +1,1 @@
+"""An invented market, made through the real use cases."""
