@@ -50,7 +50,10 @@ def _export(scope: Scope) -> Iterator[Values]:
                 yield {
                     **{name: getattr(order, name) for name in ("resource", "day", "status", "identification")},
                     **{name: getattr(curve, name) for name in ("unit", "business_type", "direction")},
-                    "start": start, "end": end, "value": measure.value, "reason": measure.reason,
+                    "start": start,
+                    "end": end,
+                    "value": measure.value,
+                    "reason": measure.reason,
                 }
 
 

@@ -40,8 +40,13 @@ _LEVELS: dict[str, Any] = {
     "control_levels": tuple(map(Decimal, (0, 30, 60, 100))),
 }
 _THERMAL = {
-    "min_run_time": 120, "min_down_time": 60, "start_time_cold": 45, "start_time_warm": 20,
-    "run_up_time_cold": 25, "run_up_time_warm": 10, "run_down_time": 15,
+    "min_run_time": 120,
+    "min_down_time": 60,
+    "start_time_cold": 45,
+    "start_time_warm": 20,
+    "run_up_time_cold": 25,
+    "run_up_time_warm": 10,
+    "run_down_time": 15,
 }
 # What sets each technology's SR apart, and its TRs.
 _TECHNOLOGIES: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {

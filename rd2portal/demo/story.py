@@ -47,7 +47,9 @@ class _Stage:
         release.send_drafts(actor=self.clerks[key], draft_ids=ids, now=then)
         work_until_idle()
 
-    def order(self, key: str, resource: str, start: int, end: int, value: int, *, days: int = 0) -> Activation:
+    def order(
+        self, key: str, resource: str, start: int, end: int, value: int, *, days: int = 0, **more: Any
+    ) -> Activation:
         span = between(self.today + timedelta(days=days), time(start), time(end, 30))
         draft, *_ = order_drafts.draft_order(
             actor=self.clerks[key],
@@ -55,6 +57,7 @@ class _Stage:
             resource=resource,
             measures=[Measure(*span, Decimal(value))],
             now=self.now,
+            **more,
         )
         return self.send(key, draft.pk)
 
@@ -111,8 +114,8 @@ def _activations(stage: _Stage) -> None:
     stage.order("town", plant(2), 11, 14, 60)
     stage.order("town", plant(6), 17, 19, 0, days=1)
     stage.order("region", plant(25), 6, 8, 60, days=1)
-    stage.order("region", cast.resource_id("B", 1), 11, 13, 30, days=1)
-    stage.order("region", cast.resource_id("A", 1), 22, 1, 12, days=1)
+    stage.order("region", cast.resource_id("B", 1), 11, 13, 30, days=1, planning_id="DEMO-PLAN-1", planning_version=1)
+    stage.order("region", cast.resource_id("A", 1), 22, 1, 4, days=1, planning_id="DEMO-PLAN-2", planning_version=1)
     outsiders.acknowledge(stage.now)
     stage.order("town", plant(19), 13, 16, 0)
     outsiders.acknowledge(stage.now, rejecting="Die Anlage ist bei uns nicht angelegt.")
