@@ -10,6 +10,7 @@ import django_tables2 as tables
 from django.db.models import Q, QuerySet
 from django.forms import CheckboxInput
 from django.urls import reverse
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
@@ -39,7 +40,7 @@ _MEANINGS = {
 }
 
 
-def _standing(record: Acknowledgement) -> str:
+def _standing(record: Acknowledgement) -> SafeString:
     tone = "secondary" if record.dismissed else _TONES.get(Standing(record.standing), "secondary")
     return display.badge(record.get_standing_display(), tone)
 

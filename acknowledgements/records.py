@@ -10,7 +10,8 @@ def record_of(
 ) -> Acknowledgement:
     """Unsaved. Errors in single series and intervals, which version 1.0 allows, count among the reasons."""
     intervals = [*ack.interval_errors, *(error for series in ack.series_rejections for error in series.interval_errors)]
-    reasons = [*ack.reasons, *(reason for part in (*ack.series_rejections, *intervals) for reason in part.reasons)]
+    parts = [part.reasons for part in ack.series_rejections] + [part.reasons for part in intervals]
+    reasons = [*ack.reasons, *(reason for part in parts for reason in part)]
     codes = dict.fromkeys(reason.code for reason in reasons if reason.code not in (ACCEPTED, REJECTED))
     version = f" v{ack.received_version}" if ack.received_version else ""
     assert file.owner_id

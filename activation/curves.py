@@ -83,7 +83,11 @@ class Transfer:
 
     @classmethod
     def unpack(cls, packed: Packed) -> Self:
-        return cls(**packed | {"quantities": _unpack_quantities(packed["quantities"])})
+        return cls(
+            out_party=packed["out_party"],
+            in_party=packed["in_party"],
+            quantities=_unpack_quantities(packed["quantities"]),
+        )
 
 
 def span(day: date, curves: Iterable[Curve]) -> tuple[datetime, datetime] | tuple[None, None]:

@@ -126,7 +126,7 @@ def _basis(name: str, actor: Actor, activation_id: int, now: datetime) -> Activa
 
 def _next_version(previous: Activation, now: datetime) -> tuple[Draft, Way]:
     made_from = Draft.objects.filter(sent=previous).first()
-    source = made_from and made_from.source
+    source = made_from.source if made_from else None
     copied = ("owner", "document_type", "status", "process_type", "resource", "day", "control_area", "order")
     draft = Draft(
         **{name: getattr(previous, name) for name in copied},

@@ -98,5 +98,5 @@ def _reachable(value: Decimal, lowers: bool, way: Way) -> Decimal:
             return min((level for level in levels if level >= value), default=max(levels))
         if facts.control_step and facts.control_min is not None and facts.control_max is not None:
             steps = ((value - facts.control_min) / facts.control_step).to_integral_value(rounding)
-            value = min(facts.control_min + max(steps, 0) * facts.control_step, facts.control_max)
+            value = min(facts.control_min + max(steps, Decimal(0)) * facts.control_step, facts.control_max)
     return value.quantize(_PLACES, rounding)

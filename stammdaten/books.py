@@ -79,7 +79,7 @@ class Books:
         self._timelines.pop(code, None)
         resource = self.resources[code]
         for index, stretch in enumerate(self.timeline(code) or [Stretch(starts=date.min)]):
-            agent, operator, balance, end = (report and report.revision_id for report in stretch.reports)
+            agent, operator, balance, end = (report.revision_id if report else None for report in stretch.reports)
             facts, value = stretch.facts, stretch.value
             plant = value if isinstance(value, ControllableResource) and stretch.exists else None
             enriches = self.owner.role == Role.DATA_PROVIDER or bool(facts and facts.connecting == self.owner.mp_id)

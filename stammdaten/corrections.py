@@ -42,7 +42,7 @@ def correct_owner(*, actor: Actor, resource_id: int, partner: Partner, reason: s
         value = _swapped(report.value, wrong, partner.party)
         reporter = partner.mp_id if report.reporter == wrong else report.reporter
         if (value, reporter) != (report.value, report.reporter):
-            Revision.objects.filter(pk=report.revision_id).update(in_effect=False)
+            Revision.objects.filter(pk__in=[report.revision_id]).update(in_effect=False)
             books.reports[resource.code].remove(report)
             corrected = replace(report, value=value, reporter=reporter)
             books.enter(Document.objects.get(pk=report.document_id), [corrected], is_correction=True)

@@ -18,7 +18,8 @@ class SpeltField(models.Field[Any, Any]):
     spell: Callable[[Any], str] = staticmethod(str)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs | {"null": True, "blank": True})
+        kwargs.update(null=True, blank=True)
+        super().__init__(*args, **kwargs)
 
     def get_internal_type(self) -> str:
         return "TextField"

@@ -55,7 +55,7 @@ def agent_of(value: object) -> str:
 
 def facts_from(value: Value, balance: BalanceData | None = None) -> Facts:
     links = sorted(value.affected_operators, key=lambda link: link.position or 0)
-    control = {name: held for name in _CONTROL if not is_absent(held := getattr(value, name, None))}
+    control: dict[str, Any] = {name: held for name in _CONTROL if not is_absent(held := getattr(value, name, None))}
     return Facts(
         code=value.code or "",
         kind=KIND_OF[type(value)],

@@ -39,7 +39,7 @@ def facts_on(owner_id: int, code: str, day: date) -> Facts | None:
 
 def facts_by_unit(owner_id: int, unit_codes: Iterable[str], day: date) -> dict[str, Facts]:
     """For each TR, the SR to which it belongs on the day."""
-    found = {}
+    found: dict[str, Facts] = {}
     for chunk in storage.chunks(unit_codes):
         units = UnitState.objects.filter(owner=owner_id, code__in=chunk).on(day)
         found |= {code: _facts(text) for code, text in units.values_list("code", "state__facts")}
@@ -48,7 +48,7 @@ def facts_by_unit(owner_id: int, unit_codes: Iterable[str], day: date) -> dict[s
 
 def values_of(states: Iterable[State]) -> dict[int, Value]:
     """The merged value of each state in which the resource exists, by the state's key."""
-    values = {}
+    values: dict[int, Value] = {}
     for chunk in storage.chunks(states):
         ids = {pk for state in chunk for pk in (state.agent_report_id, state.operator_report_id) if pk}
         reports = {report.revision_id: report for report in storage.load(pk__in=ids)}

@@ -114,7 +114,7 @@ def _operator(report: Report, timeline: list[Stretch]) -> Iterator[Finding]:
     ]
     claims = [(max(stretch.starts, report.day), stretch.value) for stretch in known[:1] + displaced]
     for day, value in claims or [(report.day, report.value)]:
-        if operator_of(value) != report.reporter:
+        if value and operator_of(value) != report.reporter:
             name = "clustering_operator" if report.kind == CR else "connecting_operator"
             field = (name,) if hasattr(report.value, name) else ()
             yield _finding(rules.OPERATOR_REPORTS, report, field, day, found=report.reporter)

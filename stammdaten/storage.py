@@ -47,7 +47,7 @@ def _columns(model: Any, kind: type) -> tuple[str, ...]:
 def _row(model: Any, held: Any, **more: Any) -> Any:
     if isinstance(held, str):
         return model(code=held, **more)
-    given = ((name, getattr(held, name)) for name in _columns(model, type(held)))
+    given = ((name, getattr(held, name)) for name in _columns(model, held.__class__))
     return model(**{name: value for name, value in given if value != ()}, **more)
 
 

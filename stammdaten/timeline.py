@@ -73,7 +73,7 @@ class Stretch:
 
     @cached_property
     def facts(self) -> Facts | None:
-        return self.value and facts_from(self.value, self.balance.value if self.balance else None)
+        return facts_from(self.value, self.balance.value if self.balance else None) if self.value else None
 
     @property
     def reports(self) -> tuple[Report | None, ...]:
@@ -148,6 +148,7 @@ def _stretch(
     if end:
         last = (previous and previous.value) or (operator and operator.value) or None
         return Stretch(starts=day, end=end, value=last)
+    value: Value | None
     if agent and operator:
         value = merge(agent.value, operator.value, agent_is_younger=agent_is_younger)
     else:

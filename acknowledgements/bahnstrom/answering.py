@@ -53,7 +53,7 @@ def save_record(*, actor: Actor, record: Record, now: datetime) -> Record:
     except ValidationError as error:
         raise Refused(" ".join(error.messages)) from error
     record.save()
-    before = stored and model_to_dict(stored, EDITABLE)
+    before = model_to_dict(stored, EDITABLE) if stored else None
     SAVED.record(
         record, actor=actor, owner_id=record.owner_id, now=now, before=before, after=model_to_dict(record, EDITABLE)
     )

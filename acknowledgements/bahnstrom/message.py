@@ -116,7 +116,7 @@ def write(replies: Iterable[Reply]) -> bytes:
         for prefix, name in (("kopf", "heading"), ("ebsd", "ebsd"), (None, "message"))
         if (uri := spaces[name])
     }
-    root = etree.Element(etree.QName(spaces["message"], ROOT), nsmap={prefix: uri for uri, prefix in prefixes.items()})  # type: ignore[misc]
+    root = etree.Element(etree.QName(spaces["message"], ROOT), nsmap={prefix: uri for uri, prefix in prefixes.items()})
 
     def add(parent: etree._Element, space: str, name: str, value: Party | str | None = None) -> etree._Element:
         element = etree.SubElement(parent, etree.QName(spaces[space], name))

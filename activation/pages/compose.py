@@ -42,7 +42,9 @@ class SubjectForm(forms.Form):
 
     def __init__(self, actor: Actor, data: QueryDict) -> None:
         self.actor, given = actor, data.copy()
-        operators = Partner.objects.acting(actor, Right.EDIT).order_by(~Q(role=Role.GRID_OPERATOR), "name")
+        operators = (
+            Partner.objects.acting(actor, Right.EDIT).alias(other=~Q(role=Role.GRID_OPERATOR)).order_by("other", "name")
+        )
         given.setdefault("owner", str(operators.values_list("pk", flat=True).first()))
         given.setdefault("day", today().isoformat())
         super().__init__(given)

@@ -38,8 +38,8 @@ class _CurvePart:
             self.form.fields["text"] = forms.CharField(label=_("Erläuterung"), max_length=512, required=False)
         else:
             self.form.fields["mode"] = mode_field([mode_of(curve), *modes_of(way)])
-        self.mode = getattr(self.form, "cleaned_data", {}).get("mode") if self.form.is_valid() else None
-        self.mode = self.mode or mode_of(curve)
+        chosen = self.form.cleaned_data.get("mode") if self.form.is_valid() else None
+        self.mode: tuple[str, str, str] = chosen or mode_of(curve)
         unit, marks = series.word(self.mode[1], codes.UNITS), (ordered or curve).marks
         self.idle = idle_quantity(self.mode[0])
         shown = [q if place in marks or q != self.idle else None for place, q in enumerate(curve.quantities, 1)]
@@ -198,7 +198,7 @@ class Editor:
             elif (
                 part and (own := "mode" if name in ("business_type", "unit", "direction") else name) in part.form.fields
             ):
-                add_error(part.form, own, message)
+                add_error(part.form, str(own), message)
             else:
                 self.messages.append(message)
 

@@ -1,11 +1,11 @@
 """The lists of activations and of drafts."""
 
 from datetime import datetime
-from typing import Any, TypeVar
+from typing import Any
 
 import django_filters
 import django_tables2 as tables
-from django.db.models import Model, OuterRef, Q, QuerySet, Subquery
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.forms import CheckboxInput
 from django.urls import reverse_lazy
 from django.utils.html import conditional_escape
@@ -31,11 +31,10 @@ from rd2portal.web.tables import (
 )
 from stammdaten.models import State
 
-_Model = TypeVar("_Model", bound=Model)
 _NEW = Button(_("Neuer Abruf"), reverse_lazy("activation:create"), primary=True)
 
 
-def named(rows: QuerySet[_Model]) -> QuerySet[_Model]:
+def named(rows: QuerySet[Any]) -> QuerySet[Any]:
     """With `resource_name`, as the owner's master data give it on the day."""
     day = OuterRef("day")
     states = State.objects.filter(owner=OuterRef("owner"), code=OuterRef("resource"), starts__lte=day, ends__gt=day)

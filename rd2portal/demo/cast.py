@@ -155,7 +155,7 @@ def _unit(partners: dict[str, Partner], number: int, technology: str) -> values.
         gross_power=power + Decimal("0.1"),
         longitude=Decimal(12_000 + number) / 1000,
         latitude=Decimal(52_000 + number) / 1000,
-        **{"unit_type": codes.GENERATOR} | _TECHNOLOGIES[technology][1],
+        **dict[str, Any](unit_type=codes.GENERATOR) | _TECHNOLOGIES[technology][1],
     )
 
 

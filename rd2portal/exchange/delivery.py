@@ -106,6 +106,7 @@ def _send(batch: list[Document], receiver: Partner, directory: Directory) -> Non
     sent: list[Document] = []
     renamed: dict[int, str] = {}
     failure = None
+    assert batch[0].owner
     with sender_for(receiver, own=batch[0].owner) as channel:
         try:
             for row in batch:

@@ -14,6 +14,7 @@ from lxml import etree
 
 from rd2portal.formats.findings import FieldPath, Finding, FindingsError, NotExpressible, Rule, Severity, rule
 from rd2portal.formats.kinds import TOKEN, Kind
+from rd2portal.formats.places import index_of
 from rd2portal.formats.text import Text
 
 ITEM = "item"
@@ -145,7 +146,7 @@ class Codec:
 
     def write(self, document: object) -> bytes:
         """Raises NotExpressible, naming each required value that is missing and each that has no place."""
-        root = etree.Element(self._tag(self.layout), nsmap={None: self.namespace} if self.namespace else None)  # type: ignore[dict-item]
+        root = etree.Element(self._tag(self.layout), nsmap={None: self.namespace} if self.namespace else None)
         findings = [self._finding(document, *misfit) for misfit in self._fill(root, self.layout, document, ())]
         if findings:
             raise NotExpressible(findings)
@@ -181,7 +182,7 @@ class Codec:
             node = route[-1]
             path += tuple(each.field for each in route if each.field)
             if node.many:
-                path += (sum(1 for _ in step.itersiblings(step.tag, preceding=True)),)
+                path += (index_of(step),)
         named = [value.field for value in node.values if attribute and value.attribute == attribute]
         if not node.field and node is not self.layout and (node.values or len(node.content) == 1):
             named += node.content

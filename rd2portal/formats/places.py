@@ -11,12 +11,17 @@ def shorten(text: str, limit: int = 80) -> str:
     return shown + "…" if len(text) > limit else shown
 
 
+def index_of(element: etree._Element) -> int:
+    """Its place among the siblings of its name, from 0."""
+    return sum(1 for _ in element.itersiblings(str(element.tag), preceding=True))
+
+
 def path_of(element: etree._Element, attribute: str | None = None) -> str:
     """An XPath by local names, with positions only where a name repeats."""
     steps = [f"@{shorten(attribute)}"] if attribute else []
     for node in (element, *element.iterancestors()):
-        before = sum(1 for _ in node.itersiblings(node.tag, preceding=True))
-        repeats = before or next(node.itersiblings(node.tag), None) is not None
+        before = index_of(node)
+        repeats = before or next(node.itersiblings(str(node.tag)), None) is not None
         steps.append(shorten(local_name(node)) + (f"[{before + 1}]" if repeats else ""))
     return "/" + "/".join(reversed(steps))
 

@@ -102,7 +102,7 @@ def _describes(path: Path) -> tuple[str, str] | None:
     parts = list(_parts(path))
 
     def select(query: str, **variables: str) -> list[str]:
-        return [str(hit) for part in parts for hit in part.xpath(query, namespaces=XS, **variables)]
+        return [str(hit) for part in parts for hit in part.xpath(query, namespaces=XS, **variables)]  # type: ignore[arg-type]
 
     attribute = f".//xs:attribute[@name='{VERSION_ATTRIBUTE}']"
     names = select(f"{attribute}/@fixed | {attribute}//xs:enumeration/@value")

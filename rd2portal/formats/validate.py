@@ -79,6 +79,6 @@ def _as_text(name: str, report: Report, language: str) -> str:
 
 
 def _as_line(finding: Finding, language: str) -> str:
-    place = ", ".join(filter(None, (finding.line and f"line {finding.line}", finding.resource, finding.path)))
+    place = ", ".join(filter(None, (f"line {finding.line}" if finding.line else "", finding.resource, finding.path)))
     line = f"  {finding.severity} {finding.rule}: {finding.message.in_language(language)}"
     return f"{line}\n    at {place}" if place else line

@@ -179,7 +179,7 @@ def _log_deleted(request: HttpRequest, rows: list[Any]) -> None:
     """Log the rows and all that goes with them."""
     if not rows:
         return
-    collector = NestedObjects(using=router.db_for_write(type(rows[0])))
+    collector: Any = NestedObjects(using=router.db_for_write(type(rows[0])))
     collector.collect(rows)
     leaving = {partner.pk for partner in collector.model_objs.get(Partner, ())}
     for model, doomed in collector.model_objs.items():

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from celery import beat
 from celery.worker import state
@@ -31,7 +32,7 @@ def worker_and_scheduler() -> Iterator[None]:
         without_mingle=True,
         without_gossip=True,
     )
-    scheduler = beat.EmbeddedService(app, thread=True, max_interval=1)
+    scheduler: Any = beat.EmbeddedService(app, thread=True, max_interval=1)
     working = threading.Thread(target=worker.start, name="worker", daemon=True)
     for queue in settings.CELERY_TASK_QUEUES:
         heartbeat.beat(queue, timezone.now())
@@ -42,6 +43,6 @@ def worker_and_scheduler() -> Iterator[None]:
     finally:
         embedded_worker_runs.clear()
         scheduler.stop()
-        state.should_stop = 0
+        state.should_stop = 0  # type: ignore[assignment]
         working.join(_STOP_SECONDS)
         state.should_stop = None

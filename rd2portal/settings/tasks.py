@@ -4,8 +4,8 @@ from typing import Any
 
 from rd2portal.settings.environment import env
 
-CELERY_BROKER_URL = env.str("RD2_BROKER_URL", "") or "memory://"
-EMBEDDED_BROKER = CELERY_BROKER_URL == "memory://"
+CELERY_BROKER_URL = env.str("RD2_BROKER_URL", "") or "memory://localhost"
+EMBEDDED_BROKER = CELERY_BROKER_URL.startswith("memory://")
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = (
     {"polling_interval": 0.02}
     if EMBEDDED_BROKER

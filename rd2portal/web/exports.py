@@ -74,15 +74,15 @@ def csv_chunks(header: Row, rows: Iterable[Row]) -> Iterator[bytes]:
     yield buffer.getvalue().encode()
 
 
-def _xlsx_cell(sheet: Any, value: object) -> Cell:
+def _xlsx_cell(sheet: Any, value: Any) -> Cell:
     match value:
         case None | Decimal() | int() if not isinstance(value, bool):
-            return WriteOnlyCell(sheet, value)
+            return WriteOnlyCell(sheet, value)  # type: ignore[arg-type]
         case datetime():
             cell = WriteOnlyCell(sheet, value.astimezone(BERLIN).replace(tzinfo=None))
             cell.number_format = r"DD\.MM\.YYYY HH:MM:SS"
         case date():
-            cell = WriteOnlyCell(sheet, value)
+            cell = WriteOnlyCell(sheet, value)  # type: ignore[arg-type]
             cell.number_format = r"DD\.MM\.YYYY"
         case _:
             cell = WriteOnlyCell(sheet, _text(value))

@@ -44,7 +44,7 @@ class StyledField(forms.BoundField):
             "form-check-input" if self.is_checkbox else kind,
             "is-invalid" if self.errors else "",
         ]
-        return attrs | {"class": " ".join(filter(None, classes))}
+        return attrs | {"class": " ".join(str(name) for name in classes if name)}
 
 
 class Renderer(TemplatesSetting):
@@ -74,7 +74,7 @@ class GermanDecimalField(forms.DecimalField):
         options.setdefault("widget", forms.TextInput(attrs={"inputmode": "decimal", "autocomplete": "off"}))
         super().__init__(**options)
 
-    def to_python(self, value: Any) -> Decimal | None:
+    def to_python(self, value: Any) -> Any:
         if isinstance(value, str):
             return parse_decimal(value) if value.strip() else None
         return super().to_python(value)

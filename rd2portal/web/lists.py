@@ -135,7 +135,9 @@ class ListPage(Page):
                 row = BoundRow(record, self.table)
                 yield [_plain(row.get_cell_value(column.name)) for column in columns]
 
-        return exports.table_response(kind, slugify(self.title), [str(column.header) for column in columns], values())
+        return exports.table_response(
+            kind, slugify(str(self.title)), [str(column.header) for column in columns], values()
+        )
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         page = positive_number(self.request.GET.get("page"))

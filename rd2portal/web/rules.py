@@ -89,7 +89,7 @@ class RulesPage(Page):
             [row.rule.id, row.rule.code, _SEVERITIES[row.severity][0], row.message, row.rule.source]
             for row in self.rows()
         ]
-        return exports.table_response(kind, slugify(self.title), header, values)
+        return exports.table_response(kind, slugify(str(self.title)), header, values)
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(filters=self.filters, rows=self.rows(), **kwargs)

@@ -48,6 +48,7 @@ class PortalView(generic.View):
 class Page(PortalView, generic.TemplateView):
     """A page that answers htmx with `fragment_name` alone, if it has one."""
 
+    request: PortalRequest
     fragment_name = ""
 
     def get_template_names(self) -> list[str]:
@@ -109,6 +110,7 @@ class ActionView(ObjectMixin[_Model]):
 class FormPage(PortalView, generic.FormView[_Form]):
     """A form, made with `actor=`, that calls one use case. A refusal shows above what was typed."""
 
+    request: PortalRequest
     template_name = "web/form.html"
     right: Right | None = Right.EDIT
     intro: StrOrPromise = ""

@@ -148,7 +148,8 @@ class EndForm(forms.Form):
     day = DayField(label=gettext_lazy("Besteht nicht mehr ab"))
 
     def __init__(self, *args: Any, actor: Actor, **options: Any) -> None:
-        super().__init__(*args, **options | {"initial": {"day": earliest_valid_from(today())}})
+        options["initial"] = {"day": earliest_valid_from(today())}
+        super().__init__(*args, **options)
 
 
 class EndPage(ObjectMixin[Resource], FormPage[EndForm]):

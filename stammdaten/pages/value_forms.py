@@ -76,7 +76,7 @@ class ValueForm(forms.Form):
         self.repeaters: dict[str, Repeater] = {}
         for name in filter(self._offers, list(self.initial)):
             if name in NESTED.get(self.kind, ()):
-                held = shape_of(self.kind, name)[0]
+                held = shape_of(self.kind, name)[0]  # type: ignore[arg-type]
                 self.repeaters[name] = Repeater(held, name, self.initial[name], setting, data, self.add_prefix(name))
             else:
                 self.fields[name] = field_for(self.kind, name, setting.register)

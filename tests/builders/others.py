@@ -1,6 +1,6 @@
 """Files in the six formats that the product does not compose. Each builder gives bytes that break no rule.
 
-Besides its own arguments, each takes `document_id`, `document_type`, `created_at` and, if the format has one, `version`.
+Each also takes `document_id`, `document_type`, `created_at` and, if the format has one, `version`.
 """
 
 from datetime import UTC, date, datetime

@@ -124,8 +124,10 @@ def activation_section():
     steps = dict.fromkeys(step for steps in activation_steps.TABLES.values() for step in steps)
     yield "## ActivationDocument"
     yield (
-        "anfNB requests a measure, anwNB instructs the plant, cNB owns the cluster. A46 is a delta and A85 a set point.\n"
-        "*Provider* is `ResourceProvider`, *Plan* the reference to planning data, *Origin* the five `Original*` elements."
+        "anfNB requests a measure, anwNB instructs the plant, cNB owns the cluster. "
+        "A46 is a delta and A85 a set point.\n"
+        "*Provider* is `ResourceProvider`, *Plan* the reference to planning data, "
+        "*Origin* the five `Original*` elements."
     )
     yield table(head.split(", "), map(row, steps))
     yield table(("Note", "Condition"), activation_steps.FOOTNOTES.items())
@@ -185,7 +187,8 @@ def steps_page():
     yield "# Process steps"
     yield GENERATED
     yield (
-        "Who sends what to whom, and with which elements: **x** required, **(x)** probably required, so that leaving it\n"
+        "Who sends what to whom, and with which elements: **x** required, **(x)** probably required, "
+        "so that leaving it\n"
         "out draws a warning, **c** as a note decides from stored data, **o** optional, **-** not used. The\n"
         "[glossary](architecture.md#glossary) explains the roles, and [Formats](formats.md) what we assume."
     )

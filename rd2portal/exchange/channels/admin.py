@@ -16,7 +16,7 @@ from rd2portal.market.admin_base import AuditedAdmin
 from .forms import CertificateForm, ChannelForm, MailboxForm
 from .models import Certificate, CertificateQuerySet, Channel, Kind, Mailbox
 
-_Server = TypeVar("_Server", Channel, Mailbox)
+_Server = TypeVar("_Server", bound=Channel | Mailbox)
 
 
 class _TestableAdmin(AuditedAdmin[_Server]):

@@ -15,6 +15,7 @@ from rd2portal.formats.codec import INEXPRESSIBLE, Codec, Constant, Element, Mis
 from rd2portal.formats.findings import FieldPath
 from rd2portal.formats.kinds import decimal
 from rd2portal.formats.layouts import local_name
+from rd2portal.formats.places import index_of
 
 _BEFORE_INTERVALS = 2  # TimeInterval and Resolution
 _BEFORE_REASONS = 2  # Pos and Qty
@@ -62,7 +63,7 @@ class IntervalCodec(Codec):
                 own = super().field_of(series)
                 name = local_name(inner[0]) if inner else "Qty"
                 if name != "Reason":
-                    index = sum(1 for _ in interval.itersiblings(interval.tag, preceding=True))
+                    index = index_of(interval)
                     return (*own, "positions" if name == "Pos" else "quantities", index)
                 reasons = period.findall("{*}Interval/{*}Reason")
                 part = "text" if local_name(element) == "ReasonText" else "code"

@@ -13,6 +13,7 @@ from rd2portal.formats.header import read_header
 from rd2portal.formats.layouts import LAYOUTS, leading, local_name, parts, value_of
 from rd2portal.formats.lexical import read_instant, write_instant
 from rd2portal.formats.others.values import COMMUNICATION_TEST, OtherDocument, Series
+from rd2portal.formats.places import index_of
 from rd2portal.formats.schemas import namespace_of
 from rd2portal.formats.versions import Version
 
@@ -50,7 +51,7 @@ def write(value: OtherDocument, version: Version) -> bytes:
         raise NotExpressible([refusal])
     check_address(version, value.document_id, value.sender, value.sender_role, value.receiver, value.receiver_role)
     layout, namespace = LAYOUTS[version.format], namespace_of(version)
-    root = etree.Element(f"{{{namespace}}}{version.format}", nsmap={None: namespace})  # type: ignore[dict-item]
+    root = etree.Element(f"{{{namespace}}}{version.format}", nsmap={None: namespace})  # type: ignore[arg-type]
     root.set(versions.VERSION_ATTRIBUTE, version.name)
 
     def add(parent: etree._Element, name: str, text: str | None = None, **attributes: str) -> etree._Element:
@@ -92,7 +93,7 @@ def field_of(element: etree._Element, version: Version, attribute: str | None = 
     layout = LAYOUTS[version.format]
     for top in [*reversed(list(element.iterancestors())), element][1:2]:
         if local_name(top) == layout.series:
-            return ("series", sum(1 for _ in top.itersiblings(top.tag, preceding=True)))
+            return ("series", index_of(top))
         return tuple(name for name in _HEADER_FIELDS + _PARTY_FIELDS if getattr(layout, name) == local_name(top))
     return ()
 

@@ -155,7 +155,7 @@ def label_of(kind: type, field: str) -> Label:
 
 def describe(document: values.MasterDataDocument, field: FieldPath) -> tuple[Text, str]:
     """A field in words, after the objects it belongs to ("SR C…, TR D…: Nabenhöhe"), and the ID of its SR, CR or SG."""
-    name, places, resource = Text("Stammdaten", "Master data"), [], ""
+    name, places, resource = Text("Stammdaten", "Master data"), list[Text](), ""
     held: Any = document
     for step in field:
         if isinstance(step, int):

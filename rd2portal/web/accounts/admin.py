@@ -30,7 +30,7 @@ class UserAdmin(AuditedAdmin[User], auth_admin.UserAdmin[User]):
     @transaction.atomic
     def user_change_password(self, request: HttpRequest, id: str, form_url: str = "") -> HttpResponse:
         user = self.get_object(request, id)
-        before = user and stored_state(user)
+        before = stored_state(user) if user else None
         response = super().user_change_password(request, id, form_url)
         if user:
             log_saved(request, user, before)
@@ -44,7 +44,8 @@ class GroupAdmin(AuditedAdmin[Group], auth_admin.GroupAdmin):
 
 @admin.register(SocialAccount)
 class SocialAccountAdmin(AuditedAdmin[Any]):
-    list_display = fields = ["user", "provider", "uid"]
+    list_display = ["user", "provider", "uid"]
+    exclude = ["extra_data"]
     autocomplete_fields = list_select_related = ["user"]
     search_fields = ["user__username", "uid"]
 
@@ -53,7 +54,8 @@ class SocialAccountAdmin(AuditedAdmin[Any]):
 class AuthenticatorAdmin(AuditedAdmin[Any]):
     """Deleting a second factor lets its user set up another."""
 
-    list_display = fields = ["user", "type", "created_at", "last_used_at"]
+    list_display = ["user", "type", "created_at", "last_used_at"]
+    exclude = ["data"]
     list_filter = ["type"]
     list_select_related = ["user"]
     search_fields = ["user__username"]

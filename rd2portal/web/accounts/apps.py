@@ -1,4 +1,4 @@
-from django.apps import AppConfig
+from django.apps import AppConfig, apps
 from django.contrib.admin import apps as admin_apps
 from django.core.management import call_command
 from django.db.models.signals import post_migrate
@@ -16,7 +16,7 @@ class AccountsConfig(AppConfig):
         from rd2portal.web.accounts import events
 
         events.listen()
-        post_migrate.connect(_create_cache_table, sender=self.apps.get_app_config("sessions"))
+        post_migrate.connect(_create_cache_table, sender=apps.get_app_config("sessions"))
 
 
 class AdminConfig(admin_apps.AdminConfig):

@@ -22,7 +22,7 @@ class Codes(serializers.ReadOnlyField):
 class Owner(serializers.CharField):
     def __init__(self, **options: Any) -> None:
         help_text = "The MP-ID of the hosted partner in whose books it stands."
-        super().__init__(**{"source": "owner.mp_id", "read_only": True, "help_text": help_text} | options)
+        super().__init__(source="owner.mp_id", read_only=True, help_text=help_text, **options)
 
 
 class DocumentSerializer(serializers.ModelSerializer[Document]):

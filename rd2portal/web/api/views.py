@@ -112,9 +112,8 @@ class Endpoint(viewsets.GenericViewSet[Any]):
         found, cursor = self.query.page(rows)
         here = settings.BASE_URL + self.request.get_full_path() if settings.TRUSTED_PROXY_COUNT else None
         onward = cursor and replace_query_param(here or self.request.build_absolute_uri(), "cursor", cursor)
-        return self.show(
-            {"next": onward, "results": self.complete(found)}, page_of(shape or self.get_serializer_class())
-        )
+        shape = shape or self.get_serializer_class()
+        return self.show({"next": onward, "results": self.complete(found)}, page_of(shape))
 
     def complete(self, rows: list[Any]) -> list[Any]:
         """Fetch what the rows' serializer needs, for all of them at once."""

@@ -1,20 +1,23 @@
 """The ledger on the start page and in the search."""
 
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import datetime, timedelta
+from typing import Any
 from urllib.parse import urlencode
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from rd2portal.exchange.models import Direction, Document, Mention, Status
+from rd2portal.formats.versions import ACKNOWLEDGEMENT
 from rd2portal.market.access import Actor
 from rd2portal.web import display
 from rd2portal.web.documents import wording
 from rd2portal.web.lookups import prefix_matches, starts_with
 from rd2portal.web.registry import SEARCH_HITS, Item, Tile
 
+_RECENT = timedelta(days=3)  # Only the data provider can mark a forward as dealt with.
 _TILES = (
     (_("Vom Empfänger abgelehnt"), {"status": Status.REJECTED, "direction": Direction.OUT}, "x-circle", "danger"),
     (_("ACK überfällig"), {"status": Status.OVERDUE}, "clock", "danger"),
@@ -32,10 +35,27 @@ def visible(actor: Actor) -> QuerySet[Document]:
 
 
 def tiles(actor: Actor, now: datetime) -> Iterator[Tile]:
+    yield Tile.of(
+        _stuck_forwards(actor, now), _stuck_item, title=_("Nicht am Ziel angenommen"), icon="x-circle", tone="danger"
+    )
     for title, conditions, icon, tone in _TILES:
         rows = visible(actor).filter(dismissed=False, **conditions).order_by("-pk")
         url = f"{reverse('documents:list')}?{urlencode({**conditions, 'open': 'on'})}"
         yield Tile.of(rows, _open_item, title=title, url=url, icon=icon, tone=tone)
+
+
+def _stuck_forwards(actor: Actor, now: datetime) -> QuerySet[Document]:
+    """What a hosted data provider accepted from the actor's partners, but the next receiver has not."""
+    ours = actor.partner_ids()
+    stuck = Document.objects.needing_attention().filter(direction=Direction.OUT, recorded_at__gte=now - _RECENT)
+    stuck = stuck.filter(parent__parent__owner__in=ours).exclude(owner__in=ours).exclude(format=ACKNOWLEDGEMENT)
+    return stuck.annotate(original=F("parent__parent"), original_id=F("parent__document_id")).order_by("-pk")
+
+
+def _stuck_item(forward: Any) -> Item:
+    detail = filter(None, (wording.kind(forward), wording.short_reason(forward.reason_codes, forward.reason)))
+    url = reverse("documents:detail", args=[forward.original])
+    return Item(forward.original_id, url, " · ".join(detail), display.status_badge(forward.status))
 
 
 def _open_item(document: Document) -> Item:

@@ -27,7 +27,7 @@ def upload(*, importer: Importer, owner: Partner, name: str, content: bytes, act
         kind=importer.slug,
         file_name="".join(filter(str.isprintable, name))[-200:],
         content=content,
-        language=get_language(),
+        language=get_language() or "de",
         created_at=now,
     )
     work.start(job.pk)

@@ -12,7 +12,8 @@ from tests.builders.stammdaten import CREATED_AT, document_for, enriched, reduce
 
 VERSIONS = versions.known(versions.STAMMDATEN)
 ERROR, WARNING, FINE = "error", "warning", "fine"
-STORAGE = "Wirkungsgrad_Speicher Nutzbarer_Energieinhalt_Speichers Wirkleistung_Einspeichern_max Wirkleistung_Ausspeichern_max"
+STORAGE = "Wirkungsgrad_Speicher Nutzbarer_Energieinhalt_Speichers "
+STORAGE += "Wirkleistung_Einspeichern_max Wirkleistung_Ausspeichern_max"
 TIMES = (
     "Mindestbetriebszeit Mindeststillstandszeit Anfahrzeit_kalt Anfahrzeit_warm Hochfahrzeit_kalt Hochfahrzeit_warm "
     "Abfahrzeit"
