@@ -15,8 +15,7 @@ from activation.models import Activation, Draft
 from activation.pages import wording
 from activation.pages.listing import ACTIVATIONS, named
 from activation.queries import answer_to
-from rd2portal.web import display
-from rd2portal.web.documents import wording as documents
+from rd2portal.web.documents.detail import verdict
 from rd2portal.web.registry import Item
 from rd2portal.web.views import ActionView, ObjectPage
 from stammdaten.models import Resource
@@ -44,9 +43,7 @@ class ActivationPage(ObjectPage[Activation]):
             name=wording.name_of(activation),
             kind=wording.kind(activation),
             standing=wording.standing_badge(activation),
-            explanation=documents.explanation(document),
-            causes=documents.causes(document.reason_codes),
-            tone=display.TONE_OF_STATUS.get(document.status, "secondary"),
+            **verdict(document, self.request.actor),
             offered=[(name, FOLLOW_UPS[name].label) for name in offered],
             resource=Resource.objects.filter(owner=activation.owner_id, code=activation.resource).first(),
             versions=list(versions),

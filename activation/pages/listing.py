@@ -8,7 +8,7 @@ import django_tables2 as tables
 from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.forms import CheckboxInput
 from django.urls import reverse_lazy
-from django.utils.html import conditional_escape
+from django.utils.html import conditional_escape, format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -92,11 +92,23 @@ class ActivationTable(_Table):
     document_type = tables.Column(_("Dokumenttyp"), visible=False)
     identification = CodeColumn(_("Dokument-ID"), visible=False)
     version = tables.Column(_("Version"), visible=False)
-    outgoing = tables.Column(_("Richtung"), orderable=False)
+    outgoing = tables.Column(_("Richtung"), visible=False)
     peer = PartnerColumn(_("Gegenseite"), orderable=False)
     owner = OwnerColumn()
-    ack = StatusColumn(_("ACK"), accessor="document__status", orderable=False)
-    standing = tables.Column(_("Stand"), empty_values=(), orderable=False)
+    ack = StatusColumn(_("Status"), accessor="document__status", orderable=False)
+    standing = tables.Column(_("Stand"), empty_values=(), visible=False)
+
+    def render_peer(self, record: Activation, value: str) -> str:
+        return display.with_note(display.partner_link(self.request, value), self.render_outgoing(record.outgoing))
+
+    def value_peer(self, value: str) -> str:
+        return value
+
+    def render_ack(self, record: Activation) -> str:
+        return format_html("{}<br>{}", display.status_badge(record.document.status), wording.standing_badge(record))
+
+    def value_ack(self, record: Activation) -> str:
+        return record.document.get_status_display()
 
     def render_outgoing(self, value: bool) -> str:
         return gettext("Ausgang") if value else gettext("Eingang")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from itertools import pairwise
 
-from rd2portal.exchange.models import Direction, Document, Status
+from rd2portal.exchange.models import NEEDS_ATTENTION, Direction, Document, Status
 from rd2portal.formats.versions import ACKNOWLEDGEMENT
 from rd2portal.market.access import Actor, Right
 
@@ -24,6 +24,11 @@ class Hop:
     is_current: bool
     document: Document | None  # Only what the actor may open.
     acks: list[Document]
+
+    @property
+    def is_stuck(self) -> bool:
+        """Whether the document has failed on a further hop than its own."""
+        return self.status in NEEDS_ATTENTION and not self.is_current
 
 
 def chain_of(document: Document, actor: Actor) -> list[Hop]:

@@ -113,6 +113,7 @@ TEMPLATES: list[dict[str, Any]] = [
     }
 ]
 
+FILTERS_EMPTY_CHOICE_LABEL = "–"
 FORM_RENDERER = "rd2portal.web.forms.Renderer"
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000  # The form of an SR has about 50 fields for each TR.
 

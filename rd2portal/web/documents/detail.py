@@ -17,6 +17,7 @@ from rd2portal.exchange.models import Direction, Document, Link, Status
 from rd2portal.formats.days import german_day
 from rd2portal.formats.findings import Unreadable
 from rd2portal.formats.message import open_message
+from rd2portal.market.access import Actor
 from rd2portal.web import display, exports, registry
 from rd2portal.web.documents import wording
 from rd2portal.web.documents.listing import CONFIRMATIONS
@@ -51,23 +52,17 @@ class DocumentPage(ObjectPage[Document]):
         document, actor = self.object, self.request.actor
         resources = list(document.mentions.order_by("pk").values_list("code", flat=True)[: _RESOURCES + 1])
         related = registry.related_links.get(document.format)
-        links = Link.objects.filter(direction=Direction.OUT, key=document.peer, failures__gt=0)
         answered = document.direction == Direction.OUT and document.delivered_at and document.decided_at
         return {
             "kind": wording.kind(document),
-            "explanation": wording.explanation(document),
-            "tone": display.TONE_OF_STATUS.get(document.status, "secondary"),
             "offered": [
                 (name, action.label, CONFIRMATIONS.get(name))
                 for name, action in actions.offered(document, actor).items()
             ],
             "related": list(related(document, actor)) if related else [],
-            "causes": wording.causes(document.reason_codes),
-            "reason": Truncator(document.reason).chars(_REASON_CHARACTERS),
-            "hops": [(hop, _note(hop)) for hop in chain_of(document, actor)],
+            **verdict(document, actor),
             "resources": resources[:_RESOURCES],
             "more_resources": len(resources) > _RESOURCES,
-            "failing_link": links.first() if document.status == Status.EXPORTED else None,
             "round_trip": round_trip(document) if answered else None,
         }
 
@@ -90,6 +85,19 @@ class DocumentPage(ObjectPage[Document]):
         if view is None or message.version_findings() or message.schema_findings():
             return ""
         return render_to_string(view.template, dict(view.context(document, message, self.request.actor)), self.request)
+
+
+def verdict(document: Document, actor: Actor) -> dict[str, Any]:
+    """The context of verdict.html and chain.html."""
+    links = Link.objects.filter(direction=Direction.OUT, key=document.peer, failures__gt=0)
+    return {
+        "explanation": wording.explanation(document),
+        "tone": display.TONE_OF_STATUS.get(document.status, "secondary"),
+        "causes": wording.causes(document.reason_codes),
+        "reason": Truncator(document.reason).chars(_REASON_CHARACTERS),
+        "hops": [(hop, _note(hop)) for hop in chain_of(document, actor)],
+        "failing_link": links.first() if document.status == Status.EXPORTED else None,
+    }
 
 
 def _note(hop: Hop) -> str:
