@@ -146,7 +146,7 @@ register(
         export=_export,
         leads_to="activation:drafts",
         lists=["activation:list"],
-        icon="graph-down",
+        icon="clock",
         dated=True,
         order=40,
     )

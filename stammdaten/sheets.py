@@ -108,4 +108,4 @@ _register(
     order=10,
 )
 _register(tabular.CLUSTER, slug="clusters", title=_("Cluster"), intro=_GROUPS, icon="diagram-3", order=20)
-_register(tabular.GROUP, slug="groups", title=_("Steuergruppen"), intro=_GROUPS, icon="collection", order=30)
+_register(tabular.GROUP, slug="groups", title=_("Steuergruppen"), intro=_GROUPS, icon="diagram-3", order=30)

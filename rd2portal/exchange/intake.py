@@ -145,7 +145,8 @@ def _parties(document: Document, reading: Reading, directory: Directory) -> tupl
     sender = directory.partner(document.peer)
     named = reading.message and reading.message.header.receiver
     # An upload and the internal channel reach one partner only, whatever the header says.
-    receiver = document.owner or (directory.partner(named.mp_id[:64]) if named else None)
+    addressed = None if document.arrival_key else document.owner
+    receiver = addressed or (directory.partner(named.mp_id[:64]) if named else None)
     if receiver is None or not receiver.hosted:
         receiver = directory.default_partner
     if sender is None:

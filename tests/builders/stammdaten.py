@@ -37,8 +37,8 @@ from tests.builders.parties import (
     with_check_digit,
 )
 
-CREATED_AT = datetime(2026, 9, 14, 8, 30, tzinfo=UTC)
-VALID_FROM = midnight(date(2026, 10, 1))
+CREATED_AT = datetime(2026, 4, 13, 8, 30, tzinfo=UTC)
+VALID_FROM = midnight(date(2026, 5, 1))
 OPERATORS = (ANB, VNB, UENB)
 LEVELS = {"control_fixing": "Z02", "control_unit": "P1", "control_levels": tuple(map(Decimal, (0, 30, 60, 100)))}
 STEPS = {

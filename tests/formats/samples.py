@@ -1,5 +1,7 @@
 """One proper file for every format and version."""
 
+from datetime import UTC, datetime
+
 from rd2portal.formats import versions
 from rd2portal.formats.message import write
 from tests.builders import activation, others, stammdaten
@@ -24,7 +26,7 @@ _BUILDERS = {
     versions.CASCADE: others.cascade,
 }
 
-NOW = stammdaten.CREATED_AT
+NOW = datetime(2026, 6, 20, tzinfo=UTC)
 SAMPLES = {
     f"{format} {version}": write(_TYPED[format], version) if format in _TYPED else _BUILDERS[format]()
     for format in versions.FORMATS

@@ -6,12 +6,13 @@ from datetime import date
 import pytest
 
 from rd2portal.formats import versions
+from rd2portal.formats.days import midnight
 from rd2portal.formats.findings import NotExpressible
 from rd2portal.formats.forwarding import convert
 from rd2portal.formats.message import check, open_message, write
 from tests.builders.acknowledgement import ack
 from tests.builders.activation import order
-from tests.builders.stammdaten import CREATED_AT, enriched, resource
+from tests.builders.stammdaten import enriched, resource
 from tests.formats.checking import swap
 
 FIRST_DAY = date(2040, 4, 1)
@@ -38,7 +39,7 @@ def add_version(tmp_path, monkeypatch):
     ("format", "beside", "build"),
     [
         (versions.ACTIVATION, "Z01", lambda code: order(process_type=code)),
-        (versions.STAMMDATEN, "Z02", lambda code: enriched(resource(1, "storage", energy_source=code))),
+        (versions.STAMMDATEN, "B20", lambda code: enriched(resource(1, "storage", energy_source=code))),
         (versions.ACKNOWLEDGEMENT, "Z17", lambda code: ack(of=("X", 1, code))),
     ],
     ids=["activation", "stammdaten", "acknowledgement"],
@@ -50,7 +51,7 @@ def test_a_version_with_one_more_code_is_read_written_checked_and_converted(add_
 
     content = write(document, "9.9z")
 
-    assert check(content, now=CREATED_AT).accepted
+    assert check(content, now=midnight(FIRST_DAY)).accepted
     assert open_message(content).value == document
     assert [versions.in_force(format, day).name for day in (date(2040, 3, 31), FIRST_DAY)] == [old.name, "9.9z"]
     assert open_message(convert(open_message(write(build(beside), old)), "9.9z")).version == "9.9z"

@@ -15,7 +15,7 @@ import yaml
 from rd2portal.formats.message import write
 from tests.builders.others import status_request
 from tests.builders.parties import ANB, VNB
-from tests.builders.stammdaten import enriched
+from tests.builders.stammdaten import aggregates, group
 from tests.processes import ROOT, Installation, Process, wait_for
 from tests.services import free_port, postgres_database
 
@@ -66,7 +66,7 @@ def test_the_deployment_answers_documents_and_tells_how_it_fares():
         running["web"] = machine(portal, "web", port=port)
 
         portal.drop("ANB", "ping.xml", status_request(ANB, VNB))
-        portal.drop("ANB", "plant.xml", write(enriched(receiver=VNB), "1.4b"))
+        portal.drop("ANB", "plant.xml", write(aggregates(group(), receiver=VNB), "1.4b"))
 
         wait_for(lambda: len(portal.outbox("ANB")) == 2, "both ACKs")
         assert "bootstrap" in get("/accounts/login/") and "Bootstrap" in get("/static/vendor/bootstrap/LICENSE")

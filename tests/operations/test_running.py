@@ -6,10 +6,10 @@ import pytest
 
 from rd2portal.formats.message import open_message, write
 from tests.builders.acknowledgement import ack
-from tests.builders.activation import order
+from tests.builders.activation import PLANNING, SG, order
 from tests.builders.others import status_request
 from tests.builders.parties import ANB, DP, EIV, UENB, VNB
-from tests.builders.stammdaten import enriched
+from tests.builders.stammdaten import aggregates, enriched, group, resource
 from tests.processes import MP, Installation, wait_for
 from tests.services import postgres_database
 
@@ -91,7 +91,7 @@ def test_an_operators_installation_works_with_a_data_providers(operator):
         for file in (master_data, activation):
             provider.drop("ANB", file.name, file.read_bytes())
             file.unlink()
-        provider.drop("UENB", "request.xml", write(order(UENB, document_id="REQUEST-1"), "1.1f"))
+        provider.drop("UENB", "request.xml", write(order(UENB, document_id="REQUEST-1", **PLANNING), "1.1f"))
         provider.run("process")
 
         carry(provider, "DP", operator, "ANB")
@@ -107,14 +107,15 @@ def test_an_operators_installation_works_with_a_data_providers(operator):
 def test_two_operators_installations_work_without_a_data_provider(operator):
     with Installation() as upstream:
         upstream.set_up("VNB")
-        operator.python(SEND % write(enriched(receiver=VNB), "1.4b"))
+        plants, grouped = enriched(resource(1), resource(2)), aggregates(group(), receiver=VNB)
+        operator.python(SEND % write(plants, "1.4b") + SEND % write(grouped, "1.4b"))
         operator.run("process")
         carry(operator, "ANB", upstream, "VNB")
 
-        upstream.python(SEND % write(order(VNB, ANB), "1.1f"))
+        upstream.python(SEND % write(order(VNB, ANB, resource=SG, provider=ANB, **PLANNING), "1.1f"))
         upstream.run("process")
         carry(upstream, "VNB", operator, "ANB")
         carry(operator, "ANB", upstream, "VNB")
 
-        assert ledger(operator) == ["out VNB Z03 accepted", "in VNB A96 accepted"]
-        assert ledger(upstream) == ["in ANB Z03 accepted", "out ANB A96 accepted"]
+        assert ledger(operator) == ["out DP Z03 delivered", "out VNB Z04 accepted", "in VNB A96 accepted"]
+        assert ledger(upstream) == ["in ANB Z04 accepted", "out ANB A96 accepted"]

@@ -39,6 +39,7 @@ APPS = {
     "stammdaten": "Master data",
     "activation": "Activations",
     "acknowledgements": "Acknowledgements",
+    "bahnstrom": "DB Energie's answers",
 }
 NEEDS = {usage.Need.REQUIRED: "x", usage.Need.EXPECTED: "(x)", usage.Need.OPTIONAL: "o", usage.Need.UNUSED: "-"}
 

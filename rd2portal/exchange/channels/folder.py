@@ -173,6 +173,8 @@ class FolderSender:
             rest = memoryview(content)
             while rest:
                 rest = rest[os.write(descriptor, rest) :]
+            # The file system's own clock is so coarse that a collector could not tell which file came first.
+            os.utime(descriptor, ns=(time.time_ns(),) * 2)
             os.fsync(descriptor)
         finally:
             os.close(descriptor)

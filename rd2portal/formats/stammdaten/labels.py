@@ -94,6 +94,7 @@ LABELS: dict[str | tuple[type, str], Label] = {
     "ramp_down_base": _label("Basisgröße Reduzierung|Base power down", "Auf sie beziehen sich die Prozent.|What the percentage refers to.", "MW"),
     (values.Cluster, "ramp_up"): _label("Lastgradient Erhöhung|Ramp rate up", "So schnell steigt die Leistung.|How fast the output rises.", "MW/min"),
     (values.Cluster, "ramp_down"): _label("Lastgradient Reduzierung|Ramp rate down", "So schnell sinkt die Leistung.|How fast the output falls.", "MW/min"),
+    "exceeds_one_megawatt": _label("Mehr als 1 MW|More than 1 MW", "Die Bruttonennleistung aller TR.|The gross rated power of all TRs."),
     "units": _label("Technische Ressourcen|Technical resources", "Die Einheiten der SR, mindestens eine.|The SR's units, at least one."),
     "mastr_number": _label("MaStR-Nummer|MaStR number", "SEE, SVE oder SSE und 12 Ziffern.|SEE, SVE or SSE and 12 digits."),
     "unit_type": _label("Typ der Einheit|Unit type", "Erzeugung oder Speicher.|Generation or storage.", codes=codes.UNIT_TYPES),

@@ -237,7 +237,7 @@ class Several(CellType):
         return super().parse(re.sub(r"[\r\n]+", "|", text.strip()))
 
     def read(self, text: str) -> tuple[Any, ...] | None:
-        loose = isinstance(self.item, Identifier) and not _SCIENTIFIC.fullmatch(text)
+        loose = isinstance(self.item, Identifier) and not _SCIENTIFIC.fullmatch(re.split("[|;]", text)[0].strip())
         loose = loose and not (len(text) < 21 and _FORMATTED_DIGITS.fullmatch(text))
         parts = re.split("[|;, ]" if loose else "[|;]", text)
         return tuple(self.item.read(part.strip()) for part in parts if part.strip()) or None

@@ -29,6 +29,8 @@ _FORCED_TEXT = re.compile(r'="([^"]*)"')
 def decode(content: bytes) -> tuple[str, str]:
     """The text and, where the file does not say how it is encoded, the name of the code page assumed."""
     encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None) or _unmarked(content)
+    if "\x00" in content.decode(encoding, "replace").rstrip("\x00\x1a"):
+        raise Unreadable(_("Die Datei ist keine Tabelle. Bitte als XLSX oder CSV speichern."))
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
@@ -37,10 +39,7 @@ def decode(content: bytes) -> tuple[str, str]:
             _("Zeile %(line)d passt nicht zum Zeichensatz der Datei. Bitte als „CSV UTF-8“ oder XLSX speichern.")
             % {"line": line}
         ) from error
-    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    if "\x00" in text:
-        raise Unreadable(_("Die Datei ist keine Tabelle. Bitte als XLSX oder CSV speichern."))
-    return text, _CODE_PAGES.get(encoding, "")
+    return text.lstrip("\ufeff").rstrip("\x00\x1a"), _CODE_PAGES.get(encoding, "")
 
 
 def _unmarked(content: bytes) -> str:

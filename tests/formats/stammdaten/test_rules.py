@@ -225,12 +225,12 @@ RULE_CASES = {
         early(with_unit(final_shutdown_on=CREATED_AT.date())),
     ],
     "stammdaten.lead-time": [
-        enriched(valid_from=midnight(date(2026, 9, 21))),
-        enriched(valid_from=midnight(date(2026, 9, 20))),
+        enriched(valid_from=midnight(date(2026, 4, 20))),
+        enriched(valid_from=midnight(date(2026, 4, 19))),
     ],
     "stammdaten.horizon": [
-        enriched(valid_from=midnight(date(2028, 9, 14))),
-        enriched(valid_from=midnight(date(2028, 9, 15))),
+        enriched(valid_from=midnight(date(2028, 4, 13))),
+        enriched(valid_from=midnight(date(2028, 4, 14))),
     ],
 }
 WARNINGS = {
