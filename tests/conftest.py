@@ -4,6 +4,7 @@ import os
 
 import pytest
 from django.db import connection
+from django.utils import timezone
 from hypothesis import settings as hypothesis_settings
 
 from tests.services import connect_to_postgres
@@ -62,3 +63,20 @@ def plants(market):
     codes, _ = market.exchange("ANB", enriched(*map(resource, (1, 2, 3))))
     assert codes == ["A01"]
     return market
+
+
+@pytest.fixture
+def demo(db, settings, tmp_path):
+    """The demo market's partners, by their keys in `rd2portal.demo.cast`."""
+    from django.contrib.auth.models import User
+
+    from rd2portal.demo import cast, story
+
+    settings.FOLDER_CHANNEL_DIR = tmp_path / "folders"
+    partners = cast.register()
+    for name, (_, roles) in cast.USERS.items():
+        user = User.objects.create(username=name, is_staff=name == "admin", is_superuser=name == "admin")
+        for key, role in roles.items():
+            user.memberships.create(partner=partners[key], role=role)
+    story.play(partners, timezone.now())
+    return partners

@@ -25,7 +25,7 @@ class RecordSerializer(serializers.ModelSerializer[Record]):
 
     class Meta:
         model = Record
-        fields = read_only_fields = ["id", "owner", "issuer", "record_id", "due_on", "state", *answering.EDITABLE]
+        fields = ["id", "owner", "issuer", "record_id", "due_on", "state", *answering.EDITABLE]
 
 
 class RecordChange(Strict):
@@ -96,7 +96,7 @@ class AnswerSerializer(serializers.ModelSerializer[Answer]):
 
     class Meta:
         model = Answer
-        fields = read_only_fields = [
+        fields = [
             *("id", "owner", "direction", "document", "record", "answer_id", "made_at"),
             *("decision", "reason", "represented", "refers_to", "replaces"),
         ]

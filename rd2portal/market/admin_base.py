@@ -55,6 +55,7 @@ class BaseAdmin(admin.ModelAdmin[_Model]):
     """Administrators see everything. Other staff read only their partners' rows, of models with an `owner_path`."""
 
     owner_path: str | None = None
+    view_on_site = False
     show_full_result_count = False
     show_facets = admin.ShowFacets.NEVER
     list_per_page = 50

@@ -5,6 +5,7 @@ from typing import Any
 
 import django_stubs_ext
 from django.core.exceptions import ImproperlyConfigured
+from django.utils.translation import gettext_lazy
 
 from rd2portal.settings.environment import DATA_DIR, PACKAGE_DIR, TEMPLATE_DIR, data_file, env
 
@@ -113,7 +114,7 @@ TEMPLATES: list[dict[str, Any]] = [
     }
 ]
 
-FILTERS_EMPTY_CHOICE_LABEL = "–"
+FILTERS_EMPTY_CHOICE_LABEL = gettext_lazy("alle")
 FORM_RENDERER = "rd2portal.web.forms.Renderer"
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000  # The form of an SR has about 50 fields for each TR.
 

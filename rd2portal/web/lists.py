@@ -96,10 +96,6 @@ class ListPage(Page):
         filterset = self.filterset_class(self.request.GET, self.get_queryset(), request=self.request)
         if len(self.request.actor.rights) < 2:
             filterset.filters.pop("owner", None)
-        for field in filterset.form.fields.values():
-            if getattr(field, "empty_label", None) == "---------":
-                field.empty_label = _("alle")
-                field.widget.choices.empty_label = field.empty_label
         return filterset
 
     @cached_property

@@ -18,6 +18,12 @@ class AccountAdapter(DefaultAccountAdapter):
     def is_open_for_signup(self, request: HttpRequest) -> bool:
         return False
 
+    def is_reauthentication_required(self, *, app: str) -> bool:
+        """Who signs in by single sign-on alone has nothing to confirm with."""
+        return bool(self.get_reauthentication_methods(self.request.user)) and super().is_reauthentication_required(
+            app=app
+        )
+
     def add_message(
         self, request: HttpRequest, level: int, message_template: str = "", *args: Any, **kwargs: Any
     ) -> None:
