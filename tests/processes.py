@@ -1,6 +1,7 @@
 """Installations and services as real processes on loopback, for end-to-end tests, benchmark and fault run."""
 
 import os
+import re
 import shutil
 import signal
 import socket
@@ -123,6 +124,23 @@ class Installation(ExitStack):
         server = self.start("rd2portal", "serve", "--port", port, *arguments, port=port)
         server.wait_for(lambda: "is running at" in server.output, "the server")
         server.url = f"http://127.0.0.1:{port}"
+        return server
+
+    def deploy(self):
+        """Web server, worker and scheduler as separate processes, on Redis. Gives the URL."""
+        self.use_redis()
+        self.celery("worker", "--concurrency", "2")
+        self.celery("beat")
+        return f"http://127.0.0.1:{self.gunicorn().port}"
+
+    def gunicorn(self):
+        port = free_port()
+        return self.start("gunicorn", "-c", "python:rd2portal.gunicorn", "--bind", f"127.0.0.1:{port}", port=port)
+
+    def serve_demo(self):
+        """The server, with its `logins`."""
+        server = self.serve("--demo")
+        server.logins = dict(re.findall(r"^  (\w+) +(\S+)  ", server.output, re.MULTILINE))
         return server
 
     def celery(self, *arguments):
