@@ -37,7 +37,7 @@ def gist(content: Content) -> str:
 def standing(activation: Activation) -> tuple[str, str] | None:
     """What the ACK's status does not say, with its tone."""
     cases: Iterable[tuple[bool, str, str]] = (
-        (not activation.latest and not activation.current, _("ersetzt"), "secondary"),
+        (not activation.latest and not activation.current, _("überholt"), "secondary"),
         (activation.is_withdrawal and activation.current, _("zurückgezogen"), "secondary"),
         (activation.awaits_response, _("Antwort offen"), "warning"),
         (activation.current and activation.asks_for_response, _("beantwortet"), "success"),
