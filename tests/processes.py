@@ -79,6 +79,35 @@ class Redis(Process):
         super().__init__(command, Path(folder, "redis.log"), port=port)
 
 
+class Postgres(Process):
+    """A server of its own, which a fault run may crash."""
+
+    def __init__(self, folder):
+        binaries = max(Path("/usr/lib/postgresql").glob("*/bin"), default=None) or Path(program("initdb")).parent
+        data, port = Path(folder, "postgres"), free_port()
+        options = {"cwd": "/"} | ({"user": "postgres"} if os.getuid() == 0 else {})  # It refuses to run as root.
+        data.mkdir()
+        if "user" in options:
+            Path(folder).chmod(0o711)
+            shutil.chown(data, "postgres")
+        setup = [binaries / "initdb", "-D", data, "-U", "postgres", "-A", "trust", "-E", "UTF8", "--no-sync"]
+        subprocess.run(setup, check=True, capture_output=True, **options)
+        self.url = f"postgres://postgres@127.0.0.1:{port}/postgres"
+        command = [binaries / "postgres", "-D", data, "-p", port, "-h", "127.0.0.1", "-k", ""]
+        self._ready = [binaries / "pg_isready", "-q", "-h", "127.0.0.1", "-p", str(port)]
+        super().__init__(command, Path(folder, "postgres.log"), port=port, **options)
+
+    def start(self):
+        super().start()
+        self.wait_for(lambda: subprocess.run(self._ready).returncode == 0, "PostgreSQL")
+
+    def kill(self):
+        """Without a checkpoint, so that the next start has to recover as after a crash."""
+        if self.popen.returncode is None:
+            self.popen.send_signal(signal.SIGQUIT)
+            self.popen.wait()
+
+
 class Installation(ExitStack):
     """A data folder and its settings. Leaving the block ends its processes and deletes the folder."""
 
@@ -119,8 +148,8 @@ class Installation(ExitStack):
         self.callback(process.kill)
         return process
 
-    def serve(self, *arguments):
-        port = free_port()
+    def serve(self, *arguments, port=None):
+        port = port or free_port()
         server = self.start("rd2portal", "serve", "--port", port, *arguments, port=port)
         server.wait_for(lambda: "is running at" in server.output, "the server")
         server.url = f"http://127.0.0.1:{port}"
@@ -133,8 +162,8 @@ class Installation(ExitStack):
         self.celery("beat")
         return f"http://127.0.0.1:{self.gunicorn().port}"
 
-    def gunicorn(self):
-        port = free_port()
+    def gunicorn(self, port=None):
+        port = port or free_port()
         return self.start("gunicorn", "-c", "python:rd2portal.gunicorn", "--bind", f"127.0.0.1:{port}", port=port)
 
     def serve_demo(self):

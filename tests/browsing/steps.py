@@ -17,7 +17,9 @@ def log_in(page, user, password):
 
 
 def field(scope, label):
-    return scope.get_by_label(re.compile(rf"^\s*{re.escape(label)}\s*\*?\s*$")).filter(visible=True).first
+    return (
+        scope.get_by_label(re.compile(rf"^\s*{re.escape(label)}(\s*\(\S+\)|\s+in \S+)?\s*$")).filter(visible=True).first
+    )
 
 
 def fill(scope, values):

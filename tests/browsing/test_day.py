@@ -147,7 +147,7 @@ def test_a_double_click_sends_one_order_a_day_which_is_then_changed_and_withdraw
 
 
 def test_the_long_days_grid_takes_a_pasted_column_and_the_chart_follows(page):
-    order(page, plant(9), "2099-10-25")
+    order(page, plant(9), "2098-10-26")
     press(page, "Viertelstunden bearbeiten")
     expect(page.locator("[data-time='02:00'] th")).to_have_text(["02:00 MESZ", "02:00 MEZ"])
     line = page.locator("path.line").first.get_attribute("d")
