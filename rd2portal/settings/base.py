@@ -20,8 +20,13 @@ FOLDER_CHANNEL_DIR = Path(env.str("RD2_FOLDER_CHANNEL_DIR", "") or DATA_DIR)
 SCHEMA_DIR = env.str("RD2_SCHEMA_DIR", "")
 ACK_DEADLINE_SECONDS = env.int("RD2_ACK_DEADLINE_SECONDS", 180)
 BAHNSTROM = {
-    f"RD2_BAHNSTROM_{name}": env.str(f"RD2_BAHNSTROM_{name}", "")
-    for name in ("NAMESPACE", "HEADING_NAMESPACE", "EBSD_NAMESPACE", "XSD")
+    name: env.str(name, "")
+    for name in (
+        "RD2_BAHNSTROM_NAMESPACE",
+        "RD2_BAHNSTROM_HEADING_NAMESPACE",
+        "RD2_BAHNSTROM_EBSD_NAMESPACE",
+        "RD2_BAHNSTROM_XSD",
+    )
 }
 WEB_BIND = env.str("RD2_WEB_BIND", "127.0.0.1:8000")
 WEB_WORKERS = env.int("RD2_WEB_WORKERS", 2)

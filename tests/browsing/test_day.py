@@ -98,6 +98,7 @@ def test_the_form_shows_what_applies_checks_digits_and_repeats_parts(page):
     fill(page, {"SR-ID": plant(90)[:-1] + "X", "Energieträger": "B16"})
     expect(field(page, "Wechselrichterleistung")).to_be_visible()
     expect(field(page, "Nabenhöhe")).to_be_hidden()
+    page.keyboard.press("Tab")
     shows(page, "Die ID hat 11 Zeichen")
 
     fill(page, {"SR-ID": plant(90), "TR-ID": resource_id("D", 901), "Bruttonennleistung": "1,5"})

@@ -53,6 +53,7 @@ def create_plant(page, n):
     tr, malo = unit(n), location(n)
     fill(page, {"TR-ID": tr.code, "Abrechnungsmodell": "Z02", "EEG-Anlagenschlüssel": tr.eeg_keys[0]})
     fill(page, {"Bruttonennleistung": "3,6", "Nettonennleistung Erzeugung": "3,5"})
+    fill(page, {"Fahrbare Mindesterzeugungsleistung": "0", "Betreiber der TR": "Muster BTR"})
     fill(page, {"Anlagentyp": "B-126", "Nabenhöhe": "116,5", "Länge Ost": "12,3", "Breite Nord": "52,8"})
     fill(page, {"Marktlokations-ID": malo.code, "Spannungsebene": "Z03", "Lieferant": LF.mp_id})
     fill(page, {"Bilanzkreis": SUPPLIER_GROUP, "Messlokationen": malo.metering_locations[0]})

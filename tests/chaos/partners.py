@@ -81,7 +81,8 @@ class WebPartner:
 
     def __init__(self, folder, name, received):
         self.port, self.certificate, key = free_port(), folder / "partner.pem", folder / "partner.key"
-        request = ["req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=partner", "-addext", "subjectAltName=IP:127.0.0.1"]
+        request = ["req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=partner"]
+        request += ["-addext", "subjectAltName=IP:127.0.0.1"]
         subprocess.run(
             [program("openssl"), *request, "-keyout", key, "-out", self.certificate], check=True, capture_output=True
         )

@@ -5,7 +5,7 @@ import random
 import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 
 from rd2portal.formats.message import write
@@ -61,10 +61,8 @@ def unwritable(collector, folder):
     aside = folder.with_name("aside")
     with collector.busy:
         folder.rename(aside)
-        try:
+        with suppress(FileExistsError):  # The portal was quicker, and has made the folder anew.
             folder.touch(exist_ok=False)
-        except FileExistsError:  # The portal was quicker, and has made the folder anew.
-            pass
     yield
     with collector.busy:
         if folder.is_file():

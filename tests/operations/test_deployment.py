@@ -118,6 +118,6 @@ def test_a_wrong_setting_is_named(name, value, cause):
 
 def test_every_setting_is_documented():
     source = "".join(path.read_text() for path in (ROOT / "rd2portal/settings").glob("*.py"))
-    manual = (ROOT / "docs/operations.md").read_text() + (ROOT / "docs/channels.md").read_text()
+    manual = "".join((ROOT / f"docs/{page}.md").read_text() for page in ("operations", "channels", "bahnstrom"))
 
     assert {name for name in re.findall(r'"(RD2_\w+)"', source) if f"`{name}`" not in manual} == set()
