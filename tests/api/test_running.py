@@ -50,7 +50,7 @@ def test_the_manuals_examples_work(api, tmp_path):
 def test_schemathesis_finds_no_server_error_and_no_mismatch_with_the_schema(api, tmp_path):
     (tmp_path / "schemathesis.toml").write_text(
         "".join(
-            f'[[operations]]\ninclude-path-regex = "^/api/v1/{path}/.code."\nparameters = {{ "path.code" = "{code}" }}\n'
+            f'[[operations]]\ninclude-path-regex = "/{path}/.code."\nparameters = {{ "path.code" = "{code}" }}\n'
             for path, code in KNOWN.items()
         )
     )

@@ -2,22 +2,25 @@
 
 import json
 import time
+from copy import copy
+from itertools import cycle
 from pathlib import Path
 from statistics import median
 
 from django.contrib.auth.models import User
-from django.db import connection
+from django.db import connection, transaction
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
+from acknowledgements.models import Acknowledgement
 from activation.models import Activation
-from rd2portal.exchange.models import Document
+from rd2portal.exchange.models import Document, Mention
 from rd2portal.exchange.work import work_until_idle
 from rd2portal.market.models import Partner
 from stammdaten.models import Resource
 
 PAGES = """
-/ /search/?q=BEISPIELDORF /search/?q=ORDER /search/?q={code} /resources/ /resources/?sort=name /resources/?q={code}
+/ /search/?q=BEISPIELDORF /search/?q=COPY /search/?q={code} /resources/ /resources/?sort=name /resources/?q={code}
 /resources/units/ /resources/groups/ /resources/{resource}/ /activations/ /activations/?open=on /activations/?q={code}
 /activations/{activation}/ /documents/ /documents/?status=rejected /documents/?q={code} /documents/{document}/ /acks/
 /partners/ /partners/{partner}/ /audit/ /api/v1/resources/ /api/v1/resources/{code}/ /api/v1/technical-resources/
@@ -30,6 +33,46 @@ def work():
     started = time.perf_counter()
     work_until_idle()
     print(time.perf_counter() - started)
+
+
+def _copies(row, changes):
+    made = [copy(row) for _ in changes]
+    for each, values in zip(made, changes, strict=True):
+        vars(each).update(values, id=None)
+    return type(row).objects.bulk_create(made)
+
+
+def copy_order(count):
+    """For one SR after the other. No forward is ever answered, which is the start page's worst case."""
+    order, codes = Activation.objects.get(), cycle(Resource.objects.values_list("code", flat=True))
+    file, ack, forward = Document.objects.with_content().filter(pk__gte=order.document_id).order_by("pk")
+    record, forward.status = Acknowledgement.objects.get(pk=ack.pk), "overdue"
+    for start in range(0, count, 1000):
+        plants = {f"COPY-{number}": next(codes) for number in range(start, min(start + 1000, count))}
+
+        def named(prefix, parents):
+            return [
+                {
+                    "document_id": prefix + name,
+                    "file_name": f"{prefix}{name}.xml",
+                    "arrival_key": None,
+                    "parent_id": parent,
+                }
+                for name, parent in parents
+            ]
+
+        with transaction.atomic():
+            files = _copies(file, named("", dict.fromkeys(plants).items()))
+            parents = [(each.document_id, each.pk) for each in files]
+            acks, forwards = _copies(ack, named("ACK-", parents)), _copies(forward, named("W-", parents))
+            _copies(record, [{"document_id": each.pk, "subject_id": each.parent_id} for each in acks])
+            _copies(
+                order, [{"document_id": pk, "identification": name, "resource": plants[name]} for name, pk in parents]
+            )
+            Mention.objects.bulk_create(
+                Mention(document=each, code=plants[each.document_id.removeprefix("W-")]) for each in files + forwards
+            )
+    print(count)
 
 
 def stored():

@@ -14,13 +14,13 @@ def inside(portal, call):
 
 
 def fill(portal, plants):
-    """Through the inbox. Each order leaves three documents: itself, its ACK and its forward."""
+    """Master data come through the inbox, as does one order, whose three documents are then copied."""
     for first in range(1, plants, 5000):
         portal.drop("ANB", f"plants-{first}.xml", load.master_data(range(first, first + 5000)))
         portal.run("process")
         load.empty_outboxes(portal, acks=1)
-    for _ in range(plants // 5000):
-        timed_orders(portal, plants, 3334)
+    timed_orders(portal, plants, 1)
+    inside(portal, f"copy_order({plants * 2 // 3})")
 
 
 def timed_orders(portal, plants, count):
