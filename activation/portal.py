@@ -1,6 +1,7 @@
 """What activations add to the shared pages and to a resource's page."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 from urllib.parse import urlencode
@@ -80,10 +81,15 @@ def _resource_buttons(resource: Resource, actor: Actor) -> Iterator[Button]:
         yield Button(_("Abrufen"), f"{reverse('activation:create')}?{query}", "lightning-charge")
 
 
+def _event(activation: Activation) -> Item:
+    title = f"{display.day(activation.day)} · {wording.kind(activation)}"
+    return replace(wording.item(activation), title=title, detail=wording.gist(activation))
+
+
 def _resource_cards(resource: Resource, actor: Actor) -> Iterator[Tile]:
     rows: Any = _visible(actor).filter(resource=resource.code, owner=resource.owner_id, latest=True)
     url = f"{reverse('activation:list')}?{urlencode({'q': resource.code})}"
-    yield Tile.of(rows.order_by("-day", "-pk"), wording.item, title=Activation._meta.verbose_name_plural, url=url)
+    yield Tile.of(rows.order_by("-day", "-pk"), _event, title=Activation._meta.verbose_name_plural, url=url)
 
 
 registry.navigation += [

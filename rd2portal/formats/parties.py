@@ -19,6 +19,9 @@ class Party:
     mp_id: str
     scheme: str = "NDE"
 
+    def __str__(self) -> str:
+        return self.mp_id
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Origin:

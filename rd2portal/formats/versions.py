@@ -34,9 +34,6 @@ class Version:
     def __str__(self) -> str:
         return self.name
 
-    def applies_on(self, day: date) -> bool:
-        return self.valid_from is not None and self.valid_from <= day < (self.valid_until or date.max)
-
 
 def load(folder: Path) -> dict[str, dict[str, Version]]:
     """The versions in a folder's versions.toml, by format and name."""

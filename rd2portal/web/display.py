@@ -100,10 +100,6 @@ def _register(request: HttpRequest) -> dict[str, tuple[int, str]]:
     return cache["partner_register"]
 
 
-def partner_name(request: HttpRequest, mp_id: str) -> str:
-    return _register(request).get(mp_id, (None, mp_id or NOTHING))[1]
-
-
 def partner_link(request: HttpRequest, mp_id: str) -> SafeString:
     """The name as a link, or the bare MP-ID of a partner who is not registered."""
     if mp_id not in _register(request):

@@ -35,7 +35,7 @@ class StyledField(forms.BoundField):
     def build_widget_attrs(self, attrs: dict[str, Any], widget: forms.Widget | None = None) -> dict[str, Any]:
         widget = widget or self.field.widget
         attrs = super().build_widget_attrs(attrs, widget)
-        if widget.is_hidden or isinstance(widget, forms.RadioSelect):
+        if widget.is_hidden or isinstance(widget, forms.RadioSelect | forms.MultiWidget):
             return attrs
         kind = "form-select" if isinstance(widget, forms.Select) else "form-control"
         classes = [

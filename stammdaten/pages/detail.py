@@ -84,7 +84,7 @@ class ResourcePage(ObjectPage[Resource]):
             entries=list(self._entries(reader, may_edit)),
             above=above,
             below=below,
-            documents=list(map(overview.item, documents)),
+            documents=list(map(overview.event, documents)),
             drafts=Draft.objects.filter(owner=resource.owner_id, code=resource.code).defer("data"),
             reports=may_edit and any(self._reports(each) for each in self.states if each.ends > today()),
             may_balance=resource.kind == Kind.RESOURCE and resource.owner.role == Role.GRID_OPERATOR,

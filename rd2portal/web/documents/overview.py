@@ -1,6 +1,7 @@
 """The ledger on the start page and in the search."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 from urllib.parse import urlencode
@@ -86,3 +87,9 @@ def find(actor: Actor, text: str) -> list[Item]:
 def item(document: Document) -> Item:
     detail = f"{wording.kind(document)} · {document.get_direction_display()} · {display.instant(document.recorded_at)}"
     return Item(str(document), document.get_absolute_url(), detail, display.status_badge(document.status))
+
+
+def event(document: Document) -> Item:
+    """For a timeline, where the kind says more than the ID."""
+    detail = f"{document.get_direction_display()} · {display.instant(document.recorded_at)}"
+    return replace(item(document), title=wording.kind(document), detail=detail)
