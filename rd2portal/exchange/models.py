@@ -16,6 +16,7 @@ from django.utils.translation import gettext_lazy as _
 from rd2portal.formats import versions
 from rd2portal.formats.findings import Finding, Severity
 from rd2portal.formats.header import Header
+from rd2portal.formats.others.values import COMMUNICATION_TEST
 from rd2portal.formats.text import Text
 from rd2portal.market.access import OwnedQuerySet
 from rd2portal.market.models import Partner
@@ -144,6 +145,10 @@ class Document(models.Model):
             models.Index(name="document_due", fields=["status", "due_at"], condition=Q(due_at__isnull=False)),
             models.Index(name="document_by_status", fields=["owner", "status", "id"]),
             models.Index(name="document_by_id", fields=["document_id", "peer", "owner", "document_type"]),
+            models.Index(name="document_by_peer", fields=["owner", "peer", "id"]),
+            models.Index(
+                name="document_tests", fields=["owner", "peer", "id"], condition=Q(document_type=COMMUNICATION_TEST)
+            ),
             models.Index(name="document_by_name", fields=["file_name"]),
             models.Index(name="document_by_change", fields=["change_number"]),
         ]

@@ -1,5 +1,8 @@
-from django.apps import AppConfig
+from django.apps import AppConfig, apps
 from django.core import checks
+from django.db.models.signals import post_migrate
+
+from rd2portal.operations.planner import fix_statistics
 
 
 class OperationsConfig(AppConfig):
@@ -10,3 +13,5 @@ class OperationsConfig(AppConfig):
 
         checks.register(configuration.check_settings)
         checks.register(configuration.check_production, deploy=True)
+
+        post_migrate.connect(fix_statistics, sender=apps.get_app_config("exchange"))

@@ -32,7 +32,9 @@ def worker_and_scheduler() -> Iterator[None]:
         without_mingle=True,
         without_gossip=True,
     )
-    scheduler: Any = beat.EmbeddedService(app, thread=True, max_interval=1)
+    scheduler: Any = beat.EmbeddedService(
+        app, thread=True, max_interval=1, scheduler_cls=settings.CELERY_BEAT_SCHEDULER
+    )
     working = threading.Thread(target=worker.start, name="worker", daemon=True)
     for queue in settings.CELERY_TASK_QUEUES:
         heartbeat.beat(queue, timezone.now())

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from rd2portal.exchange.models import Direction, Document, Mention, Status
 from rd2portal.formats.versions import ACKNOWLEDGEMENT
 from rd2portal.market.access import Actor
+from rd2portal.market.models import Partner
 from rd2portal.web import display
 from rd2portal.web.documents import wording
 from rd2portal.web.lookups import prefix_matches, starts_with
@@ -48,8 +49,9 @@ def tiles(actor: Actor, now: datetime) -> Iterator[Tile]:
 def _stuck_forwards(actor: Actor, now: datetime) -> QuerySet[Document]:
     """What a hosted data provider accepted from the actor's partners, but the next receiver has not."""
     ours = actor.partner_ids()
-    stuck = Document.objects.needing_attention().filter(direction=Direction.OUT, recorded_at__gte=now - _RECENT)
-    stuck = stuck.filter(parent__parent__owner__in=ours).exclude(owner__in=ours).exclude(format=ACKNOWLEDGEMENT)
+    others = list(Partner.objects.filter(hosted=True).exclude(pk__in=ours).values_list("pk", flat=True))
+    stuck = Document.objects.needing_attention().filter(owner__in=others, recorded_at__gte=now - _RECENT)
+    stuck = stuck.filter(direction=Direction.OUT, parent__parent__owner__in=ours).exclude(format=ACKNOWLEDGEMENT)
     return stuck.annotate(original=F("parent__parent"), original_id=F("parent__document_id")).order_by("-pk")
 
 
