@@ -149,7 +149,7 @@ class PlantList(ListPage):
 
 class GroupList(PlantList):
     title = _("Cluster und Steuergruppen")
-    queryset = _STATES.filter(kind__in=(Kind.CLUSTER, Kind.GROUP))
+    queryset = _STATES.exclude(kind=Kind.RESOURCE)
     table_class = GroupTable
     filterset_class = GroupFilter
     buttons = (_new(_("Neue Steuergruppe"), "sg"), _new(_("Neues Cluster"), "cr"))
