@@ -156,7 +156,7 @@ def label_of(kind: type, field: str) -> Label:
 
 def describe(document: values.MasterDataDocument, field: FieldPath) -> tuple[Text, str]:
     """A field in words, after the objects it belongs to ("SR C…, TR D…: Nabenhöhe"), and the ID of its SR, CR or SG."""
-    name, places, resource = Text("Stammdaten", "Master data"), list[Text](), ""
+    name, places, resource = Text("Stammdaten", "Master data"), list[str](), ""
     held: Any = document
     for step in field:
         if isinstance(step, int):
