@@ -19,7 +19,7 @@ pytest_plugins = ["tests.browser"]
 def pytest_collection_modifyitems(items):
     for item in items:
         uses_database = item.get_closest_marker("django_db") or {"db", "transactional_db"} & {*item.fixturenames}
-        if uses_database and "browser" not in item.fixturenames:
+        if uses_database and not {"browser", "walk"} & {*item.fixturenames}:
             item.add_marker("database")
 
 
