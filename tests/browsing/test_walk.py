@@ -1,11 +1,8 @@
 """The main job in a real browser against real processes: from forms to the outbox, and the ACKs back."""
 
-import os
 import re
-import shutil
 from contextlib import ExitStack
 from datetime import date, timedelta
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -112,6 +109,3 @@ def test_a_clerk_reports_and_activates_resources_and_sees_each_ack(portal, new_p
     assert [message.version for message in messages] == ["1.4b"] * 4 + ["1.1f"]
     (plant,), (group,) = messages[0].value.resources, messages[2].value.groups
     assert (plant.name, plant.dispatch_agent, group.members) == ("WINDPARK_SUED_1", EIV, (SR1, SR2))
-    if folder := os.environ.get("TEST_KEEP_FILES"):
-        for path in files:
-            shutil.copy(path, Path(folder))
