@@ -117,7 +117,7 @@ class Installation(ExitStack):
         self.callback(shutil.rmtree, self.folder, ignore_errors=True)
         inherited = {name: value for name, value in os.environ.items() if not name.startswith(("RD2_", "DJANGO_"))}
         self.env = inherited | {"RD2_DATA_DIR": str(self.folder), "PYTHONPATH": str(ROOT)} | settings
-        self._started = 0
+        self._started = []
 
     def run(self, *arguments, check=True):
         """An `rd2portal` command, to its end."""
@@ -142,11 +142,14 @@ class Installation(ExitStack):
         self.run("import_partners", table)
 
     def start(self, module, *arguments, port=None):
-        self._started += 1
         command = [sys.executable, "-m", module, *arguments]
-        process = Process(command, self.folder / f"{self._started}.log", port=port, env=self.env, cwd=self.folder)
+        process = Process(command, self.folder / f"{len(self._started)}.log", port=port, env=self.env, cwd=self.folder)
+        self._started.append(process)
         self.callback(process.kill)
         return process
+
+    def ended(self):
+        return [process for process in self._started if process.popen.poll() is not None]
 
     def serve(self, *arguments, port=None):
         port = port or free_port()

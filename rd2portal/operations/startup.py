@@ -1,6 +1,7 @@
 """What a web server, worker or scheduler makes sure of before it begins."""
 
 import logging
+import time
 
 from django.conf import settings
 from django.core import checks
@@ -17,9 +18,19 @@ def verify() -> None:
     fault = "\n".join(str(message) for message in messages if message.is_serious())
     if settings.EMBEDDED_BROKER:
         fault = fault or "RD2_BROKER_URL is not set. Without a broker, run `rd2portal serve` instead."
-    fault = fault or services.database_fault() or services.schema_fault()
+    fault = fault or _await_database() or services.schema_fault()
     connections.close_all()  # The caller may fork.
     if fault:
         raise SystemExit(f"rd2portal cannot start. {fault}")
     for warning in filter(None, [*messages, services.broker_fault()]):
         log.warning("%s", warning)
+
+
+def _await_database() -> str:
+    """The fault that is left when the wait is over. A database that is only restarting must not end the process."""
+    deadline = time.monotonic() + settings.DATABASE_WAIT_SECONDS
+    while (fault := services.database_fault()) and time.monotonic() < deadline:
+        log.warning("%s Trying again.", fault)
+        connections.close_all()
+        time.sleep(2)
+    return fault

@@ -103,6 +103,7 @@ def _database(url: str) -> dict[str, Any]:
 
 
 DATABASES = {"default": _database(env.str("RD2_DATABASE_URL", ""))}
+DATABASE_WAIT_SECONDS = env.float("RD2_DATABASE_WAIT_SECONDS", 60)
 
 TEMPLATES: list[dict[str, Any]] = [
     {

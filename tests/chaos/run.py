@@ -141,7 +141,8 @@ def run(mode, *, documents, seed, rounds, sweep=True, patience=90):
                 with faults[name]():
                     time.sleep(chance.uniform(1.5, 3))
                 posted.result()
-        return settle(portal, mail, received, patience)
+        violations = settle(portal, mail, received, patience)
+        return [f"ended by itself: {each.command}\n{each.output[-1000:]}" for each in portal.ended()] + violations
 
 
 def settle(portal, mail, received, patience):

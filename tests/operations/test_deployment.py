@@ -16,7 +16,7 @@ from rd2portal.formats.message import write
 from tests.builders.others import status_request
 from tests.builders.parties import ANB, VNB
 from tests.builders.stammdaten import aggregates, group
-from tests.processes import ROOT, Installation, Process, wait_for
+from tests.processes import ROOT, Installation, Postgres, Process, listening, wait_for
 from tests.services import free_port, postgres_database
 
 BIN = Path(sys.executable).parent
@@ -92,6 +92,38 @@ def test_a_service_does_not_start_on_a_database_that_is_not_migrated(service):
 
         assert process.popen.wait(120) != 0
         assert "run `rd2portal migrate`" in process.output
+
+
+def test_services_that_start_while_the_database_restarts_wait_for_it():
+    port = free_port()
+    with Installation(RD2_WEB_BIND=f"127.0.0.1:{port}") as portal:
+        postgres = Postgres(portal.folder)
+        portal.callback(postgres.kill)
+        portal.env |= {"RD2_DATABASE_URL": postgres.url, "RD2_FOLDER_CHANNEL_DIR": str(portal.folder)}
+        portal.use_redis()
+        portal.set_up("VNB")
+        postgres.kill()
+        running = [machine(portal, name) for name in ("web", "worker-urgent", "beat")]
+        wait_for(lambda: all("The database cannot be reached" in each.output for each in running), "the warnings")
+
+        postgres.start()
+        portal.drop("ANB", "ping.xml", status_request(ANB, VNB))
+
+        wait_for(lambda: portal.outbox("ANB") and listening(port), "the ACK and the web server")
+        assert [each.popen.poll() for each in running] == [None] * 3
+
+
+def test_a_service_gives_up_on_a_database_that_stays_away():
+    with Installation(RD2_DATABASE_WAIT_SECONDS="1") as portal:
+        postgres = Postgres(portal.folder)
+        postgres.kill()
+        portal.env["RD2_DATABASE_URL"] = postgres.url
+        portal.use_redis()
+
+        process = machine(portal, "beat")
+
+        assert process.popen.wait(120) != 0
+        assert "cannot start. The database cannot be reached (see RD2_DATABASE_URL)" in process.output
 
 
 @pytest.mark.parametrize(
