@@ -13,6 +13,7 @@ from activation.curves import Curve, Transfer
 from activation.models import Activation
 from activation.pages import series, wording
 from activation.pages.listing import ACTIVATIONS
+from activation.parties import may_request
 from rd2portal.exchange.models import Document
 from rd2portal.formats.activation import codes
 from rd2portal.formats.days import german_day
@@ -24,6 +25,8 @@ from rd2portal.web import display, registry
 from rd2portal.web.registry import Button, Item, NavEntry, ReadableView, Section, Tile
 from stammdaten.models import Resource
 from stammdaten.pages import hooks
+from stammdaten.queries import facts_on
+from stammdaten.values import SR
 
 
 def _visible(actor: Actor) -> Any:
@@ -76,7 +79,10 @@ def _related(document: Document, actor: Actor) -> list[Item]:
 
 
 def _resource_buttons(resource: Resource, actor: Actor) -> Iterator[Button]:
-    if resource.owner.role == Role.GRID_OPERATOR and actor.may(Right.EDIT, resource.owner_id):
+    if resource.owner.role != Role.GRID_OPERATOR or not actor.may(Right.EDIT, resource.owner_id):
+        return
+    facts = facts_on(resource.owner_id, resource.code, display.today())
+    if not facts or facts.kind == SR or may_request(facts, resource.owner.mp_id):  # Own groups: through the members.
         query = urlencode({"owner": resource.owner_id, "resource": resource.code})
         yield Button(_("Abrufen"), f"{reverse('activation:create')}?{query}", "lightning-charge")
 

@@ -640,7 +640,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="state",
-            index=models.Index(fields=["owner", "name", "code"], name="state_by_name"),
+            index=models.Index(fields=["owner", "name", "id"], name="state_by_name"),
         ),
         migrations.AddIndex(
             model_name="state",

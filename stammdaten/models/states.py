@@ -103,7 +103,7 @@ class State(models.Model):
             models.Index(name="state_by_code", fields=["owner", "code", "starts"]),
             models.Index(name="state_by_kind", fields=["owner", "kind", "code"]),
             models.Index(name="state_of_groups", fields=["owner", "code"], condition=~Q(kind=Kind.RESOURCE)),
-            models.Index(name="state_by_name", fields=["owner", "name", "code"]),
+            models.Index(name="state_by_name", fields=["owner", "name", "id"]),
             models.Index(name="state_unenriched", fields=["owner", "code"], condition=Q(awaits_enrichment=True)),
             models.Index(name="state_without_agent", fields=["owner", "code"], condition=Q(lacks_agent=True)),
         ]

@@ -13,6 +13,7 @@ from activation.curves import Curve
 from activation.measures import Measure, between, curve_from, days_of
 from activation.models import Activation
 from rd2portal.market.errors import NotConformant, Outdated, Refused
+from stammdaten.models import Resource
 from tests.activation.conftest import NOW, PLANNED, TOLERATED, WIND
 from tests.builders import others
 from tests.builders.activation import CR, DAY, quantities
@@ -156,3 +157,13 @@ def test_the_parts_of_a_split_add_up_exactly(total, weights):
     parts = split(total, weights)
 
     assert (sum(parts), min(parts) >= 0, {part.as_tuple().exponent for part in parts}) == (total, True, {-3})
+
+
+@pytest.mark.parametrize(("who", "code", "offered"), [("ANB", WIND, True), ("ANB", CR, False), ("VNB", CR, True)])
+def test_a_resource_offers_an_order_unless_it_is_an_own_cluster(office, client, who, code, offered):
+    client.force_login(office.users[who])
+
+    page = client.get(Resource.objects.get(owner=office.market[who], code=code).get_absolute_url())
+
+    assert page.status_code == 200
+    assert ("Abrufen</a>" in page.text) is offered
