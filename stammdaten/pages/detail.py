@@ -187,7 +187,7 @@ class CorrectionPage(ObjectMixin[Resource], FormPage[CorrectionForm]):
     right = Right.MANAGE
     intro = gettext_lazy(
         "Der Marktpartner tritt in allen Meldungen an die Stelle dessen, der seine Rolle zuletzt hatte. "
-        "Gesendet wird nichts: Bitte ihn danach um eine eigene Meldung bitten."
+        "Gesendet wird nichts; er sollte danach selbst eine Meldung schicken."
     )
     submit_label = gettext_lazy("Berichtigen")
 
