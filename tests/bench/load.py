@@ -48,8 +48,13 @@ def drop_order(portal, number, sender="ANB"):
     return f"{name}_ACK.xml"
 
 
-def empty_outboxes(portal, *, acks):
+def require_accepted(portal, *, acks):
     """Fails unless there are so many ACKs and all of them accept."""
     answers = [path.read_bytes() for path in portal.folder.glob("outbox/*/*_ACK.xml")]
     assert [b'<ReasonCode v="A01"/>' in answer for answer in answers] == [True] * acks
+
+
+def empty_outboxes(portal, *, acks):
+    """Only once nothing more is on its way."""
+    require_accepted(portal, acks=acks)
     shutil.rmtree(portal.folder / "outbox")

@@ -91,6 +91,6 @@ def latency(postgres):
             time.sleep(max(0, started + len(dropped) / 20 - time.time()))
         took = time.time() - started
         waits = [wait_for(path.exists, "an ACK") and path.stat().st_mtime - at for path, at in dropped.items()]
-        load.empty_outboxes(portal, acks=len(waits) + 1)
+        load.require_accepted(portal, acks=len(waits) + 1)
     cuts = quantiles(waits, n=100, method="inclusive")
     yield f"{len(waits)} orders during an import of {took:.0f} s: p50 {cuts[49]:.2f} s, p99 {cuts[98]:.2f} s to the ACK"
