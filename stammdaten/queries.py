@@ -6,12 +6,21 @@ from dataclasses import replace
 from datetime import date
 from functools import lru_cache
 
+from django.db import connection
+
 from stammdaten import storage
 from stammdaten.merging import merge
-from stammdaten.models import Member, PlanningDay, Resource, State, UnitState
+from stammdaten.models import Member, Phase, Resource, State, UnitState
 from stammdaten.models.states import StateQuerySet
 from stammdaten.timeline import Stretch, stretches
 from stammdaten.values import Facts, Value, from_json
+
+# `State.objects.on(day)` with the day's planning data. Through the ORM, this is an eighth of an order's time.
+_FACTS = """
+    SELECT s.code, s.facts, p.identification, p.version, p.by_agent FROM stammdaten_state s
+    LEFT JOIN stammdaten_planningday p ON p.owner_id = s.owner_id AND p.code = s.code AND p.day = %s
+    WHERE s.owner_id = %s AND s.starts <= %s AND s.ends > %s AND s.phase = %s AND s.code IN ({})
+"""
 
 
 @lru_cache(maxsize=4096)
@@ -24,12 +33,14 @@ def facts_of(owner_id: int, codes: Iterable[str], day: date) -> dict[str, Facts]
     """Of those of the resources that exist on the day."""
     found: dict[str, Facts] = {}
     for chunk in storage.chunks(codes):
-        states = State.objects.filter(owner=owner_id, code__in=chunk).on(day)
-        found |= {code: _facts(text) for code, text in states.values_list("code", "facts")}
-        planned = PlanningDay.objects.filter(owner=owner_id, code__in=chunk, day=day)
-        for code, name, version, by_agent in planned.values_list("code", "identification", "version", "by_agent"):
-            if code in found:
-                found[code] = replace(found[code], planning=(name, version), planned_by_agent=by_agent)
+        with connection.cursor() as cursor:
+            cursor.execute(
+                _FACTS.format(", ".join(["%s"] * len(chunk))), [day, owner_id, day, day, Phase.EXISTS.value, *chunk]
+            )
+            for code, text, name, version, by_agent in cursor.fetchall():
+                found[code] = _facts(text)
+                if name is not None:
+                    found[code] = replace(found[code], planning=(name, version), planned_by_agent=bool(by_agent))
     return found
 
 

@@ -1,5 +1,6 @@
 """The stages that an incoming file passes before its handler sees it, in the order that decides the ACK's code."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
@@ -60,9 +61,15 @@ def _named_as_ack(name: str) -> bool:
     return name.lower().removesuffix(".gz").endswith("_ack.xml")
 
 
-def admit(incoming: Incoming, reading: Reading) -> None:
+def new_ids(peer: str, batch: list[Document]) -> set[str]:
+    """The IDs that occur once in a batch and not in the ledger. Such files need no search for earlier versions."""
+    once = {name for name, count in Counter(document.document_id for document in batch).items() if name and count == 1}
+    return once - set(Document.objects.filter(document_id__in=once, peer=peer).values_list("document_id", flat=True))
+
+
+def admit(incoming: Incoming, reading: Reading, *, id_is_new: bool) -> None:
     """Raises Rejected or Repeated."""
-    accepted = [] if incoming.document.is_ack else _accepted_versions(incoming.document)
+    accepted = [] if id_is_new or incoming.document.is_ack else _accepted_versions(incoming.document)
     for earlier in accepted:
         if earlier.version == incoming.document.version and _same_content(incoming, earlier):
             raise Repeated(earlier)

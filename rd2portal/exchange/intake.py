@@ -43,8 +43,9 @@ def take_in_batch(peer: str, lane: str, *, before: int | None = None) -> bool:
     readings = [_read(document) for document in batch]
     try:
         with transaction.atomic(), ledger.waking_once():
+            new_ids = admission.new_ids(peer, batch)
             for document, reading in zip(batch, readings, strict=True):
-                _decide_or_set_aside(document, reading, directory)
+                _decide_or_set_aside(document, reading, directory, document.document_id in new_ids)
     except _Overtaken:
         log.warning("Another worker took over the files of %s.", peer)
     return True
@@ -73,12 +74,14 @@ def _read(document: Document) -> Reading | Exception:
         return error
 
 
-def _decide_or_set_aside(document: Document, reading: Reading | Exception, directory: Directory) -> None:
+def _decide_or_set_aside(
+    document: Document, reading: Reading | Exception, directory: Directory, id_is_new: bool
+) -> None:
     now = timezone.now()
     try:
         if isinstance(reading, Exception):
             raise reading
-        _decide(document, reading, directory, now)
+        _decide(document, reading, directory, now, id_is_new)
     except (OperationalError, InterfaceError, _Overtaken):
         raise  # Not this file's fault: the batch stays as it is and is taken again.
     except Exception as error:
@@ -89,7 +92,7 @@ def _decide_or_set_aside(document: Document, reading: Reading | Exception, direc
         _store(document, _HEADER_FIELDS, status=Status.FAILED, reason=cause)
 
 
-def _decide(document: Document, reading: Reading, directory: Directory, now: datetime) -> None:
+def _decide(document: Document, reading: Reading, directory: Directory, now: datetime, id_is_new: bool) -> None:
     sender, receiver = _parties(document, reading, directory)
     document.owner = receiver
 
@@ -126,7 +129,7 @@ def _decide(document: Document, reading: Reading, directory: Directory, now: dat
                 directory=directory,
                 now=now,
             )
-            admission.admit(incoming, reading)
+            admission.admit(incoming, reading, id_is_new=id_is_new)
             handler = registry.handlers.get(document.format)
             onward = handler.receive(incoming) if handler else ()
             conclude(Status.ACCEPTED, incoming.warnings)

@@ -164,6 +164,22 @@ def test_an_old_version_sent_again_gets_its_ack_again_but_other_content_under_it
     assert answer_to(plants, "ANB", order(version=3, level="10.000")).codes == ["A02", "Z14"]
 
 
+def test_files_of_one_id_that_wait_together_are_checked_against_each_other(plants):
+    for version, level in [(2, "30"), (2, "30"), (2, "60"), (1, "30"), (3, "30")]:
+        plants.drop("ANB", order(version=version, level=level))
+
+    plants.process()
+
+    verdicts = Document.objects.filter(direction="in", format=ACTIVATION).order_by("pk")
+    assert [(each.status, each.reason_codes) for each in verdicts] == [
+        ("accepted", ""),
+        ("repeated", ""),
+        ("rejected", "Z14"),
+        ("rejected", "Z14"),
+        ("accepted", ""),
+    ]
+
+
 def test_a_rejected_file_does_not_use_up_its_id_and_is_checked_afresh(market):
     assert market.exchange("ANB", ORDER) == (["A02", "Z13"], {})
     market.exchange("ANB", enriched())
