@@ -19,7 +19,7 @@ from rd2portal.market.models import Partner
 
 log = logging.getLogger(__name__)
 
-_BATCH_FILES = 50
+_BATCH_FILES = 100
 _BATCH_BYTES = 2_000_000
 # A file whose batch has broken off this often is taken alone, and in the end set aside: it may be killing the worker.
 _SUSPECT_AFTER = 2

@@ -5,9 +5,10 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import datetime, timedelta
 
+from django.db import connection
 from lxml import etree
 
-from rd2portal.exchange.models import Direction, Document, DocumentQuerySet, Mention, Status
+from rd2portal.exchange.models import Direction, Document, DocumentQuerySet, Status
 from rd2portal.exchange.wake import wake
 from rd2portal.formats.findings import Finding, NotExpressible
 from rd2portal.formats.message import Message, check
@@ -24,7 +25,9 @@ def enter(document: Document, resources: Iterable[str] = ()) -> None:
 
 
 def mention(document: Document, resources: Iterable[str]) -> None:
-    Mention.objects.bulk_create(Mention(document=document, code=code[:36]) for code in dict.fromkeys(resources))
+    if rows := [(document.pk, code[:36]) for code in dict.fromkeys(resources)]:
+        with connection.cursor() as cursor:  # For the usual single row, `bulk_create` takes several times as long.
+            cursor.executemany("INSERT INTO exchange_mention (document_id, code) VALUES (%s, %s)", rows)
 
 
 def versions_of(document: Document) -> DocumentQuerySet:

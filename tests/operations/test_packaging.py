@@ -20,7 +20,9 @@ def pip(*arguments):
 
 
 def files_in(folder):
-    return {path.relative_to(folder) for path in folder.rglob("*") if path.is_file() and ".dist-info" not in str(path)}
+    """Without the installer's records, and without the bytecode that a run leaves."""
+    files = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
+    return {path for path in files if not path.parts[0].endswith(".dist-info") and path.suffix != ".pyc"}
 
 
 @pytest.fixture(scope="module")
