@@ -5,12 +5,15 @@ from rest_framework.routers import SimpleRouter
 
 from acknowledgements.api import Acknowledgements
 from acknowledgements.bahnstrom.api import Answers, Records
-from activation.api.activations import Activations
-from activation.api.drafts import ActivationDrafts
+from activation.api import endpoints as activation
+from activation.cascade import endpoints as cascade
+from activation.desk import endpoints as desk
+from activation.desk.watch import endpoints as watch
+from activation.planning import endpoints as planning
+from rd2portal.operations import endpoints as operations
 from rd2portal.web.api import documents, feed, openapi, partners, rules
 from rd2portal.web.api.views import Nowhere
-from stammdaten.api.drafts import ResourceDrafts
-from stammdaten.api.resources import Clusters, ControlGroups, Resources, Units
+from stammdaten.api import endpoints as stammdaten
 
 router = SimpleRouter()
 for prefix, endpoint in {
@@ -18,13 +21,13 @@ for prefix, endpoint in {
     "partners": partners.Partners,
     "documents": documents.Documents,
     "acknowledgements": Acknowledgements,
-    "resources": Resources,
-    "technical-resources": Units,
-    "clusters": Clusters,
-    "control-groups": ControlGroups,
-    "resource-drafts": ResourceDrafts,
-    "activations": Activations,
-    "activation-drafts": ActivationDrafts,
+    **stammdaten.ENDPOINTS,
+    **activation.ENDPOINTS,
+    **planning.ENDPOINTS,
+    **cascade.ENDPOINTS,
+    **desk.ENDPOINTS,
+    **watch.ENDPOINTS,
+    **operations.ENDPOINTS,
     "allocation-records": Records,
     "allocation-answers": Answers,
     "changes": feed.Changes,

@@ -1,6 +1,8 @@
 """Every route, with every role. A new route with a parameter fails here until `objects` names one for it."""
 
+import importlib
 import io
+import pkgutil
 import re
 import zipfile
 from copy import deepcopy
@@ -27,6 +29,7 @@ from rd2portal.web.api.models import Token
 from rd2portal.web.sheets import imports
 from rd2portal.web.sheets.importers import importers
 from stammdaten.models import Draft, Resource
+from tests import route_objects
 from tests.builders.parties import NB2
 from tests.web.conftest import client_of
 
@@ -97,6 +100,9 @@ def objects(town):
         ("stammdaten:create",): ["sr", "sg", "cr"],
         ("openid_connect",): ["sso"],
     }
+    for module in pkgutil.iter_modules(route_objects.__path__, "tests.route_objects."):
+        more_private, more_public = importlib.import_module(module.name).objects(town, **given)
+        private, public = more_private | private, more_public | public
     return private, public
 
 

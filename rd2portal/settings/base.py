@@ -41,7 +41,11 @@ INSTALLED_APPS = [
     "acknowledgements",
     "acknowledgements.bahnstrom",
     "stammdaten",
+    "stammdaten.mastr",
     "activation",
+    "activation.planning",
+    "activation.cascade",
+    "activation.desk",
     "rd2portal.demo",
     "allauth",
     "allauth.account",
@@ -62,6 +66,8 @@ INSTALLED_APPS = [
     "drf_spectacular_sidecar",
     "rd2portal.web.accounts",  # After the apps whose admin pages it replaces.
     "rd2portal.web.api",
+    "rd2portal.web.firstrun",
+    "rd2portal.web.webhooks",
 ]
 
 MIDDLEWARE = [

@@ -1,0 +1,1 @@
+"""Emergency measures (Kaskade), and who can be reached."""

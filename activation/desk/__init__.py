@@ -1,0 +1,1 @@
+"""Measures over many plants, the live view and the register."""

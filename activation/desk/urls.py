@@ -1,0 +1,6 @@
+"""The app's pages."""
+
+from django.urls import URLPattern
+
+app_name = "desk"
+urlpatterns: list[URLPattern] = []

@@ -1,0 +1,1 @@
+"""What is running and what has run: the live view and the register."""

@@ -1,0 +1,1 @@
+"""The feed's events, posted to other systems."""

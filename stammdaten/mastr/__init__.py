@@ -1,0 +1,1 @@
+"""The Marktstammdatenregister's units beside our TRs."""
