@@ -8,9 +8,18 @@ from typing import Protocol, Self
 class ChannelError(Exception):
     """A transfer failed. The message names the cause in plain words and holds no secret."""
 
+    def __init__(self, *args: object, may_have_arrived: bool = False, retry_after: int | None = None) -> None:
+        super().__init__(*args)
+        self.may_have_arrived = may_have_arrived  # The whole file had left, and no clear refusal came back.
+        self.retry_after = retry_after  # Seconds for which the server asks to be left alone.
+
 
 class Unreachable(ChannelError):
     """The channel as a whole fails: try the partner again later."""
+
+
+class FileFailed(Unreachable):
+    """The server is there but failed over this file, perhaps only for now. Other files may still go through."""
 
 
 class FileRefused(ChannelError):
