@@ -40,6 +40,8 @@ PACKAGES = {
     versions.ACKNOWLEDGEMENT: "rd2portal.formats.acknowledgement",
     **dict.fromkeys(versions.OTHER_FORMATS, "rd2portal.formats.others"),
 }
+# These have typed values of their own for some of the six other formats, and write them.
+_COMPOSERS = ("rd2portal.formats.planning", "rd2portal.formats.cascade")
 
 
 class Message:
@@ -202,7 +204,8 @@ def write(value: Any, version: Version | str) -> bytes:
     if known is None:
         names = ", ".join(each.name for each in versions.known(format))
         raise NotExpressible([common_rules.UNKNOWN_VERSION.finding(found=version, expected=names, format=format)])
-    content: bytes = import_module(PACKAGES[format]).write(value, known)
+    package = next((name for name in _COMPOSERS if module.startswith(f"{name}.")), PACKAGES[format])
+    content: bytes = import_module(package).write(value, known)
     return content
 
 
