@@ -8,7 +8,8 @@ from datetime import datetime, timedelta
 from django.db import connection
 from lxml import etree
 
-from rd2portal.exchange.models import Direction, Document, DocumentQuerySet, Status
+from rd2portal.exchange import batching
+from rd2portal.exchange.models import Direction, Document, DocumentQuerySet, Mention, Status
 from rd2portal.exchange.wake import wake
 from rd2portal.formats.findings import Finding, NotExpressible
 from rd2portal.formats.message import Message, check
@@ -22,6 +23,15 @@ _woken: ContextVar[set[tuple[str, str, str]] | None] = ContextVar("woken", defau
 def enter(document: Document, resources: Iterable[str] = ()) -> None:
     document.save(force_insert=True)
     mention(document, resources)
+
+
+def enter_later(document: Document, resources: Iterable[str] = ()) -> None:
+    """Like `enter`, but in a batch the document gets its key only when the batch is written."""
+    batching.insert(document, *mentions(document, resources))
+
+
+def mentions(document: Document, resources: Iterable[str]) -> list[Mention]:
+    return [Mention(document=document, code=code[:36]) for code in dict.fromkeys(resources)]
 
 
 def mention(document: Document, resources: Iterable[str]) -> None:

@@ -1,12 +1,18 @@
 """Locks that end with the process that holds them, so that a killed worker leaves nothing to wait for."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from django.conf import settings
 from django.db import DatabaseError, InterfaceError, connection
 from filelock import FileLock, Timeout
+
+TABLE = "exchange_turn"
+_TAKE_TURNS = f"""
+    INSERT INTO {TABLE} SELECT unnest(%s::bigint[]);
+    DELETE FROM {TABLE} WHERE number = ANY(%s::bigint[])
+"""
 
 
 def _number(name: str) -> int:
@@ -18,9 +24,18 @@ def take_turn(name: str) -> None:
 
     SQLite runs one writing transaction at a time anyway.
     """
-    if connection.vendor == "postgresql":
+    take_turns([name])
+
+
+def take_turns(names: Iterable[str]) -> None:
+    """`take_turn` for any number of names, in an order that is the same for every caller.
+
+    PostgreSQL has room for a few thousand advisory locks in all, so a turn is a key in a unique index instead. Whoever
+    inserts the same key has to wait for our transaction to end, even though we have deleted it again.
+    """
+    if connection.vendor == "postgresql" and (numbers := sorted(set(map(_number, names)))):
         with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_number(name)])
+            cursor.execute(_TAKE_TURNS, [numbers, numbers])
 
 
 @contextmanager

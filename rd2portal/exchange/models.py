@@ -49,6 +49,8 @@ class Status(models.TextChoices):
 
 UNDELIVERED = (Status.QUEUED, Status.WAITING, Status.HELD, Status.EXPORTED)
 NEEDS_ATTENTION = (Status.REJECTED, Status.OVERDUE, Status.FAILED, Status.QUARANTINED, Status.HELD, Status.WAITING)
+# What may have become of a document on a further hop, and calls for a clerk.
+ONWARD_TROUBLE = ("rejected", "undelivered", "overdue", "held", "waiting")
 # What one of our own documents says does not count while it has one of these.
 NOT_IN_EFFECT = (Status.APPROVAL, Status.REJECTED, Status.DISCARDED)
 
@@ -74,7 +76,9 @@ class DocumentQuerySet(OwnedQuerySet["Document"]):
         return self.defer(None)
 
     def needing_attention(self) -> "DocumentQuerySet":
-        return self.filter(status__in=NEEDS_ATTENTION, dismissed=False)
+        own = Q(status__in=NEEDS_ATTENTION) | Q(status__in=UNDELIVERED, late=True)
+        further = Q(direction=Direction.OUT, onward__gt="", onward__in=ONWARD_TROUBLE)
+        return self.filter(own | further, dismissed=False)
 
     def about(self, code: str) -> "DocumentQuerySet":
         return self.filter(pk__in=Mention.objects.filter(code=code).values("document"))
@@ -111,7 +115,10 @@ class Document(models.Model):
     file_name = models.CharField(_("Dateiname"), max_length=255, blank=True)
 
     recorded_at = models.DateTimeField(_("erfasst"))
+    queued_at = models.DateTimeField(null=True, blank=True)  # Set where that is later than `recorded_at`.
     exported_at = models.DateTimeField(_("exportiert"), null=True, blank=True)
+    # When it first went to the channel, unless the channel has said for sure that it did not get through.
+    offered_at = models.DateTimeField(_("dem Kanal übergeben"), null=True, blank=True)
     delivered_at = models.DateTimeField(_("zugestellt"), null=True, blank=True)
     # When a delivered document turns overdue, or a held one is tried again.
     due_at = models.DateTimeField(_("fällig"), null=True, blank=True)
@@ -124,7 +131,13 @@ class Document(models.Model):
     reason_codes = models.CharField(_("Gründe"), max_length=200, blank=True)
     reason = models.TextField(_("Begründung"), blank=True)
     dismissed = models.BooleanField(_("erledigt"), default=False)
+    # Coming in, how often checking it broke off; going out, how often the channel failed over it.
     attempts = models.PositiveIntegerField(_("Versuche"), default=0)
+    late = models.BooleanField(default=False)  # Its deadline passed before it was delivered.
+    # What became of it on further hops; see `outcome`. Empty where there are none.
+    onward = models.CharField(_("weiterer Weg"), max_length=12, blank=True)
+    onward_cause = models.JSONField(null=True, blank=True)  # The receiver, codes and text of the worst further hop.
+    reported = models.CharField(max_length=12, blank=True)  # A forward's status as the earlier hops know it.
     arrival_key = models.CharField(max_length=64, null=True, blank=True)  # noqa: DJ001
     change_number = models.BigIntegerField(null=True, blank=True)  # Given by the feed, anew after each change.
     routing = models.JSONField(null=True, blank=True)  # How to cut a forward from its parent.
@@ -151,6 +164,14 @@ class Document(models.Model):
             ),
             models.Index(name="document_by_name", fields=["file_name"]),
             models.Index(name="document_by_change", fields=["change_number"]),
+            models.Index(
+                name="document_unreported",
+                fields=["id"],
+                condition=Q(routing__isnull=False) & ~Q(status=models.F("reported")),
+            ),
+            models.Index(
+                name="document_by_onward", fields=["owner", "onward", "id"], condition=Q(direction="out", onward__gt="")
+            ),
         ]
         constraints = [
             models.UniqueConstraint(
@@ -223,6 +244,11 @@ class Document(models.Model):
         return self.routing is not None
 
     @property
+    def may_have_arrived(self) -> bool:
+        """Whether the receiver may have an outgoing document, whatever its status says."""
+        return self.offered_at is not None or self.delivered_at is not None
+
+    @property
     def awaits_ack(self) -> bool:
         """Whether the market answers this kind of document."""
         return self.format in versions.FORMATS and not self.is_ack
@@ -244,20 +270,23 @@ class Mention(models.Model):
 
 
 class Link(models.Model):
-    """The health of the way to one partner, or of one place from which files are collected."""
+    """The health of one lane to a partner, or of one place from which files are collected."""
 
     direction = models.CharField(_("Richtung"), max_length=3, choices=Direction)
     key = models.CharField(_("Schlüssel"), max_length=100)  # The partner's MP-ID, or the source's key.
+    lane = models.CharField(_("Spur"), max_length=6, choices=Lane, default=Lane.URGENT)
     label = models.CharField(_("Verbindung"), max_length=250)
     failures = models.PositiveIntegerField(_("Fehlversuche"), default=0)
     failing_since = models.DateTimeField(_("gestört seit"), null=True, blank=True)
     last_error = models.TextField(_("Ursache"), blank=True)
     next_attempt_at = models.DateTimeField(_("nächster Versuch"))
+    # Before this nothing is tried, not even a new document: the last failure, plus the pause that the server asked for.
+    quiet_until = models.DateTimeField(_("Pause bis"), null=True, blank=True)
 
     class Meta:
         verbose_name = _("Verbindung")
         verbose_name_plural = _("Verbindungen")
-        constraints = [models.UniqueConstraint(name="link_once", fields=["direction", "key"])]
+        constraints = [models.UniqueConstraint(name="link_once", fields=["direction", "key", "lane"])]
 
     def __str__(self) -> str:
         return self.label
