@@ -1,50 +1,58 @@
 """From a draft to a document: the preview, and sending."""
 
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from typing import Any
+from uuid import UUID
 
-from django.db import transaction
 from django.db.models import QuerySet
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from activation import books, rules
 from activation.advice import advise
-from activation.drafts import outdated
+from activation.drafts import DISCARDED
 from activation.models import Activation, Draft
+from activation.pages import wording
 from activation.queries import last_answer
 from activation.stages import Assessment, assess
+from activation.totals import totals
 from activation.ways import Way, way_of
 from rd2portal.exchange import sending
+from rd2portal.exchange.drafts.flow import Flow, Parcel, chunks
+from rd2portal.exchange.drafts.review import Checked, Line, Review
 from rd2portal.exchange.locks import take_turn
+from rd2portal.exchange.models import Document
 from rd2portal.formats import versions
 from rd2portal.formats.activation import codes
 from rd2portal.formats.activation.values import ActivationDocument, ActivationSeries, Schedule
 from rd2portal.formats.days import Period
 from rd2portal.formats.findings import Finding, weigh
 from rd2portal.formats.parties import Role
-from rd2portal.market.access import Actor, Right
+from rd2portal.market.access import Actor
 from rd2portal.market.audit import Action
 from rd2portal.market.directory import Directory
 from rd2portal.market.errors import NotConformant, Outdated, Refused
 
 SENT = Action("activation.sent", gettext_lazy("Abrufentwurf abgeschickt"))
 
+_LOGGED = (
+    *("document_type", "status", "process_type", "control_area", "planning_id", "planning_version"),
+    *("packed_curves", "packed_transfers"),
+)
 _PREFIXES = {codes.ORDER: "ACO", codes.RESPONSE: "ACR", codes.UPDATE: "AAR"}
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class DraftPreview:
+class DraftPreview(Checked):
     way: Way
     document: ActivationDocument  # A first version gets its final ID only when it is sent.
     content: bytes  # Empty where the version due cannot hold the values.
     findings: list[Finding]  # Errors first.
     assessment: Assessment
-
-    @property
-    def conformant(self) -> bool:
-        return not any(finding.is_error for finding in self.findings)
 
 
 def batch_of(draft: Draft) -> QuerySet[Draft]:
@@ -55,13 +63,13 @@ def preview_draft(*, actor: Actor, draft_id: int, now: datetime) -> DraftPreview
     return preview(Draft.objects.permitted(actor).get(pk=draft_id), now)
 
 
-def preview(draft: Draft, now: datetime) -> DraftPreview:
+def preview(draft: Draft, now: datetime, directory: Directory | None = None) -> DraftPreview:
     """Everything that the receiver would object to, as far as the owner's books can tell."""
-    way, directory = way_of(draft, now), Directory()
+    way, directory = way_of(draft, now), directory or Directory()
     value = _compose(draft, way, directory, now)
     assessment = assess(value, way.version, draft.owner, directory)
     if draft.control_area:
-        written = sending.preview(format=versions.ACTIVATION, value=value, now=now)
+        written = sending.preview(format=versions.ACTIVATION, value=value, now=now, directory=directory)
     else:
         unknown = rules.AREA_KNOWN.finding(("series", 0, "connecting_area"), resource=draft.resource)
         written = sending.Preview(b"", [unknown])
@@ -73,7 +81,6 @@ def preview(draft: Draft, now: datetime) -> DraftPreview:
     return DraftPreview(way=way, document=value, content=written.content, findings=findings, assessment=assessment)
 
 
-@transaction.atomic
 def send_draft(
     *, actor: Actor, draft_id: int, now: datetime, revisions: Mapping[int, int] | None = None
 ) -> list[Activation]:
@@ -81,32 +88,131 @@ def send_draft(
 
     `revisions` are those that the clerk has seen, by draft.
     """
-    chosen = Draft.objects.permitted(actor).get(pk=draft_id)
-    actor.require(Right.EDIT, chosen.owner_id)
-    take_turn(f"activate {chosen.owner_id} {chosen.resource}")
-    batch = list(batch_of(chosen).select_for_update())
-    if chosen not in batch:
-        raise outdated()
-    for draft in batch:
-        if draft.sent is None and (revisions or {}).get(draft.pk, draft.revision) != draft.revision:
-            raise outdated()
-    return [draft.sent or _send(draft, actor, now) for draft in batch]
+    FLOW.send(actor=actor, draft_ids=[draft_id], now=now, revisions=revisions)
+    return sent_with(draft_id)
 
 
-def _send(draft: Draft, actor: Actor, now: datetime) -> Activation:
+def sent_with(draft_id: int) -> list[Activation]:
+    """What a sent draft and the other days of its measure have become."""
+    batch = Draft.objects.filter(pk=draft_id).values("batch")
+    return list(Activation.objects.filter(draft__batch__in=batch).order_by("day"))
+
+
+class ActivationFlow(Flow[Draft]):
+    name = "activations"
+    title = gettext_lazy("Abrufentwürfe")
+    list_url_name = "activation:drafts"
+    model = Draft
+    discarded = DISCARDED
+
+    def rows(self) -> QuerySet[Draft]:
+        return Draft.objects.select_related("owner", "order", "replaces", "source")
+
+    def with_companions(self, drafts: Sequence[Draft]) -> list[int]:
+        """The other days of each measure."""
+        batches = list({draft.batch for draft in drafts})
+        return [
+            pk for some in chunks(batches) for pk in Draft.objects.filter(batch__in=some).values_list("pk", flat=True)
+        ]
+
+    def take_turns(self, drafts: Sequence[Draft]) -> None:
+        for owner_id, resource in sorted({(draft.owner_id, draft.resource) for draft in drafts}):
+            take_turn(f"activate {owner_id} {resource}")
+
+    def is_sent(self, draft: Draft) -> bool:
+        return draft.sent_id is not None
+
+    def open(self, actor: Actor, draft_id: int, revision: int | None = None) -> Draft:
+        draft = super().open(actor, draft_id, revision)
+        if draft.sent_id:
+            raise Refused(_("Der Entwurf wurde schon gesendet. Änderungen gehen als neue Version hinaus."))
+        return draft
+
+    def state(self, draft: Draft) -> dict[str, Any]:
+        return {name.removeprefix("packed_"): getattr(draft, name) for name in _LOGGED}
+
+    def url_after(self, documents: Sequence[Document]) -> str:
+        if len(documents) == 1:
+            return Activation.objects.get(document=documents[0]).get_absolute_url()
+        return reverse("activation:list")
+
+    def check(self, actor: Actor, drafts: Sequence[Draft], now: datetime) -> Review:
+        directory, lines, composable = Directory(), [], []
+        for draft in drafts:
+            title, gist = str(draft), f"{wording.kind(draft)}: {wording.gist(draft)}"
+            try:
+                checked = _checked(draft, directory, now)
+            except Refused as refusal:
+                lines.append(Line(draft=draft, title=title, gist=gist, refusal=str(refusal)))
+                continue
+            way = checked.way
+            composable.append((draft, way))
+            lines.append(
+                Line(
+                    draft=draft,
+                    title=f"{way.name} {title}".strip(),
+                    gist=gist,
+                    receivers=[way.receiver.mp_id],
+                    findings=checked.findings,
+                    content=checked.content,
+                )
+            )
+        return Review(lines=lines, totals=totals(composable, now), refusal=_clash(drafts))
+
+    def release(self, actor: Actor, drafts: Sequence[Draft], now: datetime) -> list[Parcel]:
+        """The days of one measure are approved together."""
+        if clash := _clash([draft for draft in drafts if not draft.sent_id]):
+            raise Refused(clash)
+        measures: dict[UUID, list[Draft]] = defaultdict(list)
+        for draft in drafts:
+            measures[draft.batch].append(draft)
+        directory, parcels = Directory(), []
+        for days in measures.values():
+            unsent = sorted((draft for draft in days if not draft.sent_id), key=lambda draft: draft.day)
+            documents, warnings = [], []
+            for draft in unsent:
+                checked = _checked(draft, directory, now)
+                documents.append(_send(draft, checked, actor, now))
+                warnings += checked.findings
+            parcels.append(Parcel(documents, [draft.pk for draft in unsent], warnings))
+        return parcels
+
+
+FLOW = ActivationFlow()
+
+
+def _clash(drafts: Sequence[Draft]) -> str:
+    """Each draft is checked against the books, which do not hold the others yet."""
+    subjects = Counter(
+        (draft.resource, draft.day, draft.owner_id, draft.status, draft.process_type, draft.order_id)
+        for draft in drafts
+    )
+    for (resource, day, *_rest), count in subjects.items():
+        if count > 1:
+            text = _("Für %(resource)s am %(day)s sind mehrere Entwürfe gewählt. Bitte nur einen davon senden.")
+            return text % {"resource": resource, "day": f"{day:%d.%m.%Y}"}
+    return ""
+
+
+def _checked(draft: Draft, directory: Directory, now: datetime) -> DraftPreview:
+    """The preview of a draft that nothing has overtaken."""
     _require_up_to_date(draft)
-    composed = preview(draft, now)
+    composed = preview(draft, now, directory)
+    if composed.conformant and draft.replaces and draft.replaces.peer != composed.way.receiver.mp_id:
+        raise Refused(_("Die vorige Version ging an einen anderen Empfänger. Bitte einen neuen Abruf anlegen."))
+    return composed
+
+
+def _send(draft: Draft, composed: DraftPreview, actor: Actor, now: datetime) -> Document:
     if not composed.conformant:
         raise NotConformant(composed.findings)
-    if draft.replaces and draft.replaces.peer != composed.way.receiver.mp_id:
-        raise Refused(_("Die vorige Version ging an einen anderen Empfänger. Bitte einen neuen Abruf anlegen."))
-    value = composed.document
-    document = sending.send(actor=actor, sender=draft.owner, format=versions.ACTIVATION, value=value, now=now)
-    draft.sent = activation = books.enter(document, value, replace(composed.assessment, order=draft.order))
+    written = sending.Preview(composed.content, composed.findings)
+    document = sending.send_previewed(actor=actor, sender=draft.owner, composed=written, now=now)
+    draft.sent = activation = books.enter(document, composed.document, replace(composed.assessment, order=draft.order))
     draft.save(update_fields=["sent"])
     facts = {"resource": draft.resource, "day": draft.day, "warnings": [finding.rule for finding in composed.findings]}
     SENT.record(activation, actor=actor, owner_id=draft.owner_id, now=now, after=facts)
-    return activation
+    return document
 
 
 def _require_up_to_date(draft: Draft) -> None:

@@ -4,12 +4,17 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from rd2portal.exchange import sending
+from rd2portal.exchange.drafts.flow import Flow, Parcel
+from rd2portal.exchange.drafts.review import Checked, Line, Review, Total
 from rd2portal.exchange.models import Document
 from rd2portal.formats.days import midnight
 from rd2portal.formats.findings import Finding
@@ -21,8 +26,9 @@ from rd2portal.market.access import Actor, Right
 from rd2portal.market.directory import Directory
 from rd2portal.market.errors import NotConformant, Refused
 from rd2portal.market.models import Partner
+from rd2portal.web import display
 from stammdaten.books import Books
-from stammdaten.drafts import outdated, type_for
+from stammdaten.drafts import DISCARDED, type_for
 from stammdaten.handler import own_objections
 from stammdaten.merging import facts_from
 from stammdaten.models import Draft, Resource
@@ -37,7 +43,7 @@ _ORDER = (codes.REDUCED, codes.ENRICHED, codes.AGGREGATES, codes.BALANCE_GROUPS)
 
 
 @dataclass(slots=True)
-class Release:
+class Release(Checked):
     """What sending comes to. Nothing is sent unless all of it is conformant."""
 
     values: list[MasterDataDocument] = field(default_factory=list)
@@ -45,34 +51,84 @@ class Release:
     documents: list[Document] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
 
-    @property
-    def conformant(self) -> bool:
-        return not any(finding.is_error for finding in self.findings)
-
 
 def preview_drafts(*, actor: Actor, draft_ids: Collection[int], now: datetime) -> Release:
     """Everything that the receiver would object to, as far as the owner's books can tell."""
+    return _rehearse(actor, FLOW.load(actor, draft_ids), now)
+
+
+def _rehearse(actor: Actor, drafts: Sequence[Draft], now: datetime) -> Release:
+    """A group is checked against the members that go before it, so they are entered and then taken back."""
     with transaction.atomic():
-        release = _release(actor, _claim(actor, draft_ids), now)
+        release = _release(actor, drafts, now)
         transaction.set_rollback(True)
     release.documents = []
     return release
 
 
-@transaction.atomic
 def send_drafts(
     *, actor: Actor, draft_ids: Collection[int], now: datetime, versions: Mapping[int, int] | None = None
 ) -> list[Document]:
     """Send all of the drafts, in as few documents as can be, or none. `versions` are those that the clerk has seen."""
-    drafts = _claim(actor, draft_ids)
-    if any((versions or {}).get(draft.pk, draft.version) != draft.version for draft in drafts):
-        raise outdated()
-    release = _release(actor, drafts, now)
-    if not release.conformant:
-        raise NotConformant(release.findings)
-    for chunk in chunks(draft.pk for draft in drafts):
-        Draft.objects.filter(pk__in=chunk).delete()
-    return release.documents
+    return FLOW.send(actor=actor, draft_ids=draft_ids, now=now, revisions=versions).documents
+
+
+class MasterDataFlow(Flow[Draft]):
+    name = "resources"
+    title = gettext_lazy("Stammdatenentwürfe")
+    list_url_name = "stammdaten:drafts"
+    model = Draft
+    discarded = DISCARDED
+    revision_field = "version"
+
+    def rows(self) -> QuerySet[Draft]:
+        return Draft.objects.select_related("owner")
+
+    def state(self, draft: Draft) -> dict[str, Any]:
+        return {"valid_from": draft.valid_from, **draft.data}
+
+    def check(self, actor: Actor, drafts: Sequence[Draft], now: datetime) -> Review:
+        try:
+            release, refusal = _rehearse(actor, drafts, now), ""
+        except Refused as error:
+            release, refusal = Release(), str(error)
+        by_code = defaultdict(list)
+        for finding in release.findings:
+            by_code[finding.resource].append(finding)
+        lines = [
+            Line(
+                draft=draft,
+                title=f"{draft.name} {draft}".strip() if draft.code else str(draft),
+                gist=f"{draft.get_document_type_display()} · {_('Gültig ab')} {display.day(draft.valid_from)}",
+                findings=by_code.pop(draft.code, []) if draft.code else [],
+                content=release.contents[0] if len(drafts) == 1 and release.contents else b"",
+            )
+            for draft in drafts
+        ]
+        others = [finding for findings in by_code.values() for finding in findings]
+        return Review(lines=lines, totals=totals(drafts), findings=others, refusal=refusal)
+
+    def release(self, actor: Actor, drafts: Sequence[Draft], now: datetime) -> list[Parcel]:
+        release, draft_ids = _release(actor, drafts, now), [draft.pk for draft in drafts]
+        if not release.conformant:
+            raise NotConformant(release.findings)
+        for chunk in chunks(draft_ids):
+            Draft.objects.filter(pk__in=chunk).delete()
+        return [Parcel([document], draft_ids, release.findings) for document in release.documents]
+
+
+FLOW = MasterDataFlow()
+
+
+def totals(drafts: Sequence[Draft]) -> list[Total]:
+    plants = [value for draft in drafts if isinstance(value := draft.value, ControllableResource)]
+    if not plants:
+        return []
+    rated = [facts_from(plant).rated_power for plant in plants]
+    power = f"{display.number(sum((each for each in rated if each), Decimal(0)))} MW"
+    if unknown := rated.count(None):
+        power = _("%(power)s, dazu %(n)d ohne Angabe") % {"power": power, "n": unknown}
+    return [Total(_("Steuerbare Ressourcen"), display.number(len(plants))), Total(_("Nennleistung"), power)]
 
 
 @transaction.atomic
@@ -90,16 +146,6 @@ def end_existence(*, actor: Actor, resource_id: int, day: date, now: datetime) -
     if not release.conformant:
         raise NotConformant(release.findings)
     return release.documents
-
-
-def _claim(actor: Actor, draft_ids: Collection[int]) -> list[Draft]:
-    rows = Draft.objects.permitted(actor).select_for_update().order_by("pk")
-    drafts = [draft for chunk in chunks(sorted(set(draft_ids))) for draft in rows.filter(pk__in=chunk)]
-    if len(drafts) < len(set(draft_ids)):
-        raise Draft.DoesNotExist
-    for draft in drafts:
-        actor.require(Right.EDIT, draft.owner_id)
-    return drafts
 
 
 def _release(actor: Actor, drafts: Sequence[Draft], now: datetime) -> Release:
@@ -154,15 +200,19 @@ def _send(
         )
         for receiver, role, share in _receivers(owner, document_type, values, directory)
     ]
+    previews = [sending.preview(format=STAMMDATEN, value=value, now=now, directory=directory) for value in composed]
     findings = []
-    for value in composed:
-        written = sending.preview(format=STAMMDATEN, value=value, now=now)
-        findings += written.findings + (own_objections(books, value) if written.conformant else [])
+    for value, written in zip(composed, previews, strict=True):
+        findings += written.findings
+        if written.conformant:
+            findings += own_objections(books, value)
         release.contents.append(written.content)
     release.values += composed
     release.findings += findings
-    for value in () if any(finding.is_error for finding in findings) else composed:
-        release.documents.append(sending.send(actor=actor, sender=owner, format=STAMMDATEN, value=value, now=now))
+    if any(finding.is_error for finding in findings):
+        return
+    for value, written in zip(composed, previews, strict=True):
+        release.documents.append(sending.send_previewed(actor=actor, sender=owner, composed=written, now=now))
         books.enter(release.documents[-1], reports_in(value, forwarded=False))
 
 

@@ -21,6 +21,7 @@ from acknowledgements.models import Acknowledgement
 from activation.followups import draft_change
 from activation.models import Activation
 from rd2portal.demo.cast import resource_id
+from rd2portal.exchange.drafts.flow import flows
 from rd2portal.exchange.models import Document
 from rd2portal.market.access import Actor
 from rd2portal.market.models import AuditEntry, Partner
@@ -98,6 +99,7 @@ def objects(town):
         ("api:rules-",): ["activation.case"],
         ("sheets:",): list(importers),
         ("stammdaten:create",): ["sr", "sg", "cr"],
+        ("drafts:",): list(flows),
         ("openid_connect",): ["sso"],
     }
     for module in pkgutil.iter_modules(route_objects.__path__, "tests.route_objects."):

@@ -11,7 +11,9 @@ from django.utils.translation import gettext_lazy
 from django_stubs_ext import StrOrPromise
 
 from rd2portal.exchange import ledger
+from rd2portal.exchange.drafts import approval
 from rd2portal.exchange.handlers import registry
+from rd2portal.exchange.locks import take_turn
 from rd2portal.exchange.models import NEEDS_ATTENTION, Direction, Document, Status
 from rd2portal.market.access import Actor, Right
 from rd2portal.market.audit import Action
@@ -28,21 +30,14 @@ class DocumentAction:
     changes: Callable[[Document, Actor, datetime], dict[str, Any]]
 
 
-def _refuse_if_superseded(document: Document) -> None:
-    later = ledger.versions_of(document).filter(version__gt=document.version or 0)
-    if later.exclude(status__in=(Status.APPROVAL, Status.DISCARDED)).exists():
-        raise Refused(_("Eine höhere Version dieses Dokuments wurde schon gesendet."))
-
-
 def _approve(document: Document, actor: Actor, now: datetime) -> dict[str, Any]:
-    if actor.user is None or actor.user.pk == document.created_by_id:
-        raise Refused(_("Die Freigabe muss eine zweite Person erteilen."))
-    _refuse_if_superseded(document)
-    return {"status": Status.QUEUED}
+    approval.require_second_person(document, actor)
+    approval.require_still_right(document, now)
+    return {"status": Status.RECEIVED if document.direction == Direction.IN else Status.QUEUED}
 
 
 def _resend(document: Document, actor: Actor, now: datetime) -> dict[str, Any]:
-    _refuse_if_superseded(document)
+    approval.require_still_right(document, now)
     return {"status": Status.EXPORTED, "due_at": None, "decided_at": None, "reason_codes": "", "reason": ""}
 
 
@@ -106,11 +101,25 @@ def offered(document: Document, actor: Actor) -> dict[str, DocumentAction]:
 
 @transaction.atomic
 def perform(name: str, *, document_id: int, actor: Actor, now: datetime) -> Document:
-    document = Document.objects.permitted(actor).select_for_update().get(pk=document_id)
-    actor.require(Right.EDIT, document.owner_id)
+    """Documents that were submitted for approval as one are approved or discarded as one."""
+    found = Document.objects.permitted(actor).get(pk=document_id)
+    actor.require(Right.EDIT, found.owner_id)
+    if found.status == Status.APPROVAL:
+        take_turn(f"approve {found.owner_id}")
+    document = Document.objects.select_for_update().get(pk=document_id)
     action = ACTIONS[name]
     if not action.applies(document):
+        if approval.has_followed(name, document):
+            return document
         raise Refused(_("Das geht nicht im Status „%(status)s“.") % {"status": document.get_status_display()})
+    followers = approval.take_along(name, document) if document.status == Status.APPROVAL else []
+    with ledger.waking_once():
+        for each in sorted([document, *followers], key=lambda each: each.pk):
+            _apply(action, each, actor, now)
+    return document
+
+
+def _apply(action: DocumentAction, document: Document, actor: Actor, now: datetime) -> None:
     changes = {"dismissed": False} | action.changes(document, actor, now)
     before = {field: getattr(document, field) for field in changes}
     Document.objects.filter(pk=document.pk).change(**changes)
@@ -119,4 +128,3 @@ def perform(name: str, *, document_id: int, actor: Actor, now: datetime) -> Docu
     if document.direction == Direction.OUT and "status" in changes:
         registry.announce(document)
     ledger.wake_for(document)
-    return document

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from rd2portal.exchange import ledger
+from rd2portal.exchange.drafts.review import Checked
 from rd2portal.exchange.handlers import registry
 from rd2portal.exchange.locks import take_turn
 from rd2portal.exchange.models import Direction, Document, Lane, Status
@@ -29,13 +30,9 @@ SUBMITTED = Action("document.submitted", gettext_lazy("Dokument zur Freigabe vor
 
 
 @dataclass(frozen=True, slots=True)
-class Preview:
+class Preview(Checked):
     content: bytes  # Empty where the version due cannot hold the values.
     findings: list[Finding]
-
-    @property
-    def conformant(self) -> bool:
-        return not any(finding.is_error for finding in self.findings)
 
 
 def new_document_id(prefix: str, now: datetime) -> str:
@@ -43,9 +40,9 @@ def new_document_id(prefix: str, now: datetime) -> str:
     return f"{prefix}-{german_day(now):%Y%m%d}-{secrets.token_hex(6).upper()}"
 
 
-def preview(*, format: str, value: Any, now: datetime) -> Preview:
+def preview(*, format: str, value: Any, now: datetime, directory: Directory | None = None) -> Preview:
     """A typed document as its receiver would get it, with everything that is wrong with it."""
-    directory = Directory()
+    directory = directory or Directory()
     version = directory.versions_between(
         ours=value.sender.mp_id, theirs=value.receiver.mp_id, format=format, day=german_day(now)
     )[0]
@@ -59,7 +56,12 @@ def preview(*, format: str, value: Any, now: datetime) -> Preview:
 def send(*, actor: Actor, sender: Partner, format: str, value: Any, now: datetime) -> Document:
     """Queue a typed document, in the caller's transaction. Raises NotConformant rather than queue a faulty one."""
     actor.require(Right.EDIT, sender.pk)
-    composed = preview(format=format, value=value, now=now)
+    return send_previewed(actor=actor, sender=sender, composed=preview(format=format, value=value, now=now), now=now)
+
+
+def send_previewed(*, actor: Actor, sender: Partner, composed: Preview, now: datetime) -> Document:
+    """Like `send`, for what `preview` has just written and checked."""
+    actor.require(Right.EDIT, sender.pk)
     if not composed.conformant:
         raise NotConformant(composed.findings)
     message = open_message(composed.content, on=german_day(now))

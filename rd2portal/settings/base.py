@@ -35,6 +35,7 @@ INSTALLED_APPS = [
     "rd2portal.market",
     "rd2portal.exchange",
     "rd2portal.exchange.channels",
+    "rd2portal.exchange.drafts",
     "rd2portal.web",
     "rd2portal.web.sheets",
     "rd2portal.operations",

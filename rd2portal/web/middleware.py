@@ -10,13 +10,19 @@ from django.utils.functional import SimpleLazyObject
 from django_htmx.middleware import HtmxDetails
 
 from rd2portal.market.access import Actor
+from rd2portal.market.models import Partner
 
 
 class PortalRequest(HttpRequest):
     """For annotations."""
 
     actor: Actor
+    market_roles: dict[int, str]  # Of the partners that the actor acts for.
     htmx: HtmxDetails
+
+
+def _roles_of(actor: Actor) -> dict[int, str]:
+    return dict(Partner.objects.acting(actor).values_list("pk", "role"))
 
 
 class ActorMiddleware:
@@ -27,6 +33,7 @@ class ActorMiddleware:
 
     def __call__(self, request: PortalRequest) -> HttpResponseBase:
         request.actor = SimpleLazyObject(lambda: Actor.for_user(request.user))  # type: ignore[assignment]
+        request.market_roles = SimpleLazyObject(lambda: _roles_of(request.actor))  # type: ignore[assignment]
         response = self.get_response(request)
         if request.htmx and response.status_code == 302:
             login = resolve_url(settings.LOGIN_URL)

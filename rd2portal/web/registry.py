@@ -1,7 +1,7 @@
 """What the apps contribute to the shared pages. Each app does so in its module `portal`."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Self, TypeVar
@@ -13,6 +13,7 @@ from django_stubs_ext import StrOrPromise
 from rd2portal.exchange.models import Document
 from rd2portal.formats.message import Message
 from rd2portal.market.access import Actor, Right
+from rd2portal.web.middleware import PortalRequest
 
 _Model = TypeVar("_Model", bound=Model)
 TILE_ITEMS = 5
@@ -37,7 +38,8 @@ class NavEntry:
     icon: str  # A file in static/vendor/bootstrap-icons.
     section: Section
     order: int = 50
-    right: Right = Right.READ  # Needed for at least one partner.
+    right: Right = Right.READ  # Needed for at least one partner,
+    roles: Collection[str] = ()  # which must have one of these market roles, if any are named.
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +49,7 @@ class Button:
     icon: str = "plus-lg"
     right: Right = Right.EDIT
     primary: bool = False
+    roles: Collection[str] = ()  # As for a NavEntry.
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,6 +108,41 @@ class ReadableView:
     context: Callable[[Document, Message, Actor], Mapping[str, Any]]
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Alarm:
+    """A banner on every page, for as long as its provider gives it."""
+
+    title: StrOrPromise
+    url: str = ""
+    detail: StrOrPromise = ""
+    tone: str = "danger"  # Or warning, info.
+    deadline: datetime | None = None  # A clock counts down to it.
+
+
+@dataclass(frozen=True, slots=True)
+class Panel:
+    """A template above the start page's tiles, refreshed with them. It is left out while `context` gives None."""
+
+    template: str
+    context: Callable[[Actor, datetime], Mapping[str, Any] | None]
+    order: int = 50
+
+
+def is_offered(entry: NavEntry | Button, request: PortalRequest) -> bool:
+    """Whether the user acts, with the right needed, for a partner whose role can do this."""
+    partner_ids = request.actor.partner_ids(entry.right)
+    if not entry.roles:
+        return bool(partner_ids)
+    return any(request.market_roles[pk] in entry.roles for pk in partner_ids)
+
+
+def alarms_for(actor: Actor, now: datetime) -> list[Alarm]:
+    raised = [alarm for provider in alarm_providers for alarm in provider(actor, now)]
+    return sorted(raised, key=lambda alarm: alarm.tone != "danger")
+
+
+alarm_providers: list[Callable[[Actor, datetime], Iterable[Alarm]]] = []  # Each costs one indexed query at most.
+start_panels: list[Panel] = []
 navigation: list[NavEntry] = []
 tile_providers: list[TileProvider] = []
 search_providers: list[SearchProvider] = []

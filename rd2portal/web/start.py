@@ -1,8 +1,11 @@
 """The start page and the search, both filled by whatever the apps have registered."""
 
+from collections.abc import Iterator
+from datetime import datetime
 from itertools import islice
 from typing import Any
 
+from django.template.loader import render_to_string
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -20,11 +23,27 @@ class HomePage(Page):
         now = timezone.now()
         providers = sorted(registry.tile_providers, key=lambda provider: provider.order)
         tiles = [tile for provider in providers for tile in provider.tiles(self.request.actor, now)]
+        alarmed = any(alarm.tone != "info" for alarm in registry.alarms_for(self.request.actor, now))
         return super().get_context_data(
+            panels=list(self._panels(now)),
             tiles=[tile for tile in tiles if tile.items or tile.empty],
             clear=[tile for tile in tiles if not tile.items and not tile.empty],
-            urgent=any(tile.items and tile.tone in ("danger", "warning") for tile in tiles),
+            urgent=alarmed or any(tile.items and tile.tone in ("danger", "warning") for tile in tiles),
         )
+
+    def _panels(self, now: datetime) -> Iterator[str]:
+        for panel in sorted(registry.start_panels, key=lambda panel: panel.order):
+            if (context := panel.context(self.request.actor, now)) is not None:
+                yield render_to_string(panel.template, dict(context), self.request)
+
+
+class AlarmPage(Page):
+    """The banners alone, which every open page asks for."""
+
+    template_name = "web/alarms.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(alarms=registry.alarms_for(self.request.actor, timezone.now()))
 
 
 class SearchPage(Page):

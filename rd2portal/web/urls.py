@@ -8,6 +8,7 @@ from django.views.i18n import set_language
 
 from rd2portal.web import audit, rules, start
 from rd2portal.web.documents import detail, evidence, files, listing
+from rd2portal.web.drafts import pages as drafts
 from rd2portal.web.partners import views as partners
 
 _documents = [
@@ -32,6 +33,8 @@ _audit = [
 
 urlpatterns = [
     path("", start.HomePage.as_view(), name="home"),
+    path("alarms/", start.AlarmPage.as_view(), name="alarms"),
+    path("drafts/", include(([path("<slug:flow>/", drafts.ReviewPage.as_view(), name="review")], "drafts"))),
     path("search/", start.SearchPage.as_view(), name="search"),
     path("language/", login_not_required(set_language), name="set_language"),
     path("documents/", include((_documents, "documents"))),

@@ -8,6 +8,7 @@ from typing import Any
 from django import template
 from django.template.context import RequestContext
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
@@ -68,7 +69,7 @@ def live(context: RequestContext, element_id: str, seconds: int) -> SafeString:
 def navigation(context: RequestContext) -> dict[str, Any]:
     request = context["request"]
     sections = list(registry.Section)
-    offered = [entry for entry in registry.navigation if request.actor.partner_ids(entry.right)]
+    offered = [entry for entry in registry.navigation if registry.is_offered(entry, request)]
     offered.sort(key=lambda entry: (sections.index(entry.section), entry.order))
     urls = {entry: reverse(entry.url_name) for entry in offered}
     fitting = [url for url in urls.values() if request.path == url or (url != "/" and request.path.startswith(url))]
@@ -79,6 +80,11 @@ def navigation(context: RequestContext) -> dict[str, Any]:
         ],
         "current": max(fitting, key=len, default=""),
     }
+
+
+@register.inclusion_tag("web/alarms.html", takes_context=True)
+def alarms(context: RequestContext) -> dict[str, Any]:
+    return {"alarms": registry.alarms_for(context["request"].actor, timezone.now())}
 
 
 @register.simple_tag(takes_context=True)

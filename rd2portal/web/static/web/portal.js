@@ -66,3 +66,12 @@ document.addEventListener("htmx:sendError", () => (document.getElementById("offl
 document.addEventListener("htmx:afterOnLoad", (event) => {
   document.getElementById("offline").hidden = event.detail.xhr.status < 500;
 });
+
+// Beside a deadline, the minutes and seconds that are left, or with a plus those that it is overdue.
+setInterval(() => {
+  for (const clock of document.querySelectorAll("time[data-countdown]")) {
+    const left = Math.round((Date.parse(clock.dateTime) - Date.now()) / 1000);
+    const seconds = Math.abs(left);
+    clock.dataset.left = `${left < 0 ? "+" : ""}${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, "0")}`;
+  }
+}, 1000);

@@ -1,0 +1,33 @@
+"""What must still be true when an activation is approved or sent again."""
+
+from datetime import datetime
+
+from django.utils.translation import gettext as _
+
+from activation.models import Activation, Draft
+from activation.stages import assess
+from rd2portal.exchange.models import Document
+from rd2portal.formats.days import german_day
+from rd2portal.formats.findings import weigh
+from rd2portal.formats.message import open_message
+from rd2portal.market.directory import Directory
+from rd2portal.market.errors import Refused
+from rd2portal.market.wording import say
+
+
+def recheck(document: Document, now: datetime) -> None:
+    activation = Activation.objects.select_related("owner", "order").filter(document=document).first()
+    if activation is None or activation.is_withdrawal:
+        return
+    draft = Draft.objects.select_related("source").filter(sent=activation).first()
+    basis = activation.order or (draft.source if draft else None)
+    if basis and not basis.current:
+        text = _("%(document)s beruht auf dem Abruf %(basis)s, der inzwischen geändert oder zurückgezogen wurde.")
+        raise Refused(text % {"document": document, "basis": basis})
+    message, directory = open_message(document.content, on=german_day(document.recorded_at)), Directory()
+    assert message.known_version
+    assessment = assess(message.value, message.known_version, activation.owner, directory)
+    for finding in weigh(assessment.findings, directory.severities):
+        if finding.is_error:
+            text = _("%(document)s passt nicht mehr zu den Stammdaten: %(cause)s")
+            raise Refused(text % {"document": document, "cause": say(finding.message)})

@@ -1,0 +1,1 @@
+"""The pages and endpoints that every kind of draft shares."""
