@@ -1,0 +1,137 @@
+"""Entering planning data, outages, costs and constraints in a partner's books.
+
+Each version adds rows and retires only those of its own document, which one lane brings in order. Which of several
+documents holds is decided on reading, so two workers cannot overwrite each other.
+"""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from datetime import date, datetime
+
+from django.db import connection
+
+from activation.planning import entries, rules
+from activation.planning.models import Report, ReportQuerySet
+from rd2portal.exchange import ledger
+from rd2portal.exchange.locks import take_turn
+from rd2portal.exchange.models import NOT_IN_EFFECT, Direction, Document
+from rd2portal.formats import planning, versions
+from rd2portal.formats.days import QUARTER_HOUR, german_day, midnight
+from rd2portal.formats.findings import Finding
+from rd2portal.formats.message import Message
+from rd2portal.formats.planning.blocks import on_day
+from rd2portal.formats.planning.series import PLAN
+from rd2portal.formats.planning.values import PlanningDocument
+from stammdaten.models import PlanningDay
+from stammdaten.storage import chunks
+from stammdaten.values import Facts
+
+_NAME_FIRST_PLAN = """
+    INSERT INTO stammdaten_planningday (owner_id, code, day, document_id, identification, version, by_agent)
+    VALUES (%s, %s, %s, %s, %s, %s, %s) ON CONFLICT (owner_id, code, day) DO NOTHING
+"""
+
+
+def enter(document: Document, message: Message, known: Mapping[str, Facts]) -> list[Finding]:
+    """Store an accepted or queued document, in the caller's transaction. Returns warnings about its versions.
+
+    `known` has the facts for each ID that the document names; for a TR, those of its SR.
+    """
+    assert message.known_version
+    value = planning.read(message.root, message.known_version)
+    incoming = document.direction == Direction.IN
+    earlier = list(_reports_of(document).filter(current=True)) if value.version > 1 else []
+    before = {report.code: report.series for report in earlier if report.day == value.day}
+    agents = {facts.code: facts.dispatch_agent for facts in known.values()}
+    shares = entries.by_resource(value, {code: facts.code for code, facts in known.items()})
+    reports = Report.objects.bulk_create(
+        Report(
+            owner_id=document.owner_id,
+            document_id=document.pk,
+            code=code,
+            current=incoming,
+            **entries.columns(value, series, before.get(code, ()), agents.get(code, "")),
+        )
+        for code, series in sorted(shares.items())
+    )
+    if not incoming:
+        status_changed(document)
+    else:
+        for chunk in chunks(report.pk for report in earlier):
+            Report.objects.filter(pk__in=chunk).update(current=False)
+        _name_plans(reports, earlier)
+    return list(_breaches(value, earlier, document.recorded_at))
+
+
+def status_changed(document: Document) -> None:
+    """Work out which version of one of the owner's own documents holds."""
+    take_turn(f"planning {document.owner_id} {document.peer} {document.document_id}")
+    in_effect = ledger.versions_of(document).exclude(status__in=NOT_IN_EFFECT).order_by("version", "pk")
+    holding = in_effect.values_list("pk", flat=True).last()
+    reports = _reports_of(document).defer("packed")
+    retired = list(reports.filter(current=True).exclude(document=holding))
+    risen = list(reports.filter(current=False, document=holding)) if holding else []
+    if retired:
+        reports.filter(current=True).exclude(document=holding).update(current=False)
+    if risen:
+        reports.filter(document=holding).update(current=True)
+    _name_plans(risen, retired)
+
+
+def _reports_of(document: Document) -> ReportQuerySet:
+    return Report.objects.filter(document__in=ledger.versions_of(document).values("pk"))
+
+
+def _name_plans(risen: Collection[Report], retired: Collection[Report]) -> None:
+    """Keep `PlanningDay`, which orders read, on the plan that holds."""
+    plans = [report for report in risen if report.document_type == PLAN]
+    rows = [
+        (plan.owner_id, plan.code, plan.day, plan.document_id, plan.identification, plan.version, plan.by_agent)
+        for plan in plans
+    ]
+    with connection.cursor() as cursor:
+        if rows:
+            cursor.executemany(_NAME_FIRST_PLAN, rows)  # Waits for a worker that is inserting the same day.
+        if not retired and (not rows or cursor.rowcount == len(rows)):
+            return
+    plans += [report for report in retired if report.document_type == PLAN]
+    for owner_id, day in sorted({(plan.owner_id, plan.day) for plan in plans}):
+        for codes in chunks(sorted({plan.code for plan in plans if plan.day == day})):
+            _rename(owner_id, day, codes)
+
+
+def _rename(owner_id: int, day: date, codes: list[str]) -> None:
+    """The rows are locked before the reports are read, so the worker that comes second sees what the first wrote."""
+    days = PlanningDay.objects.filter(owner=owner_id, day=day, code__in=codes)
+    named = list(days.select_for_update().order_by("code"))
+    reports = Report.objects.on(day, PLAN).filter(owner=owner_id, code__in=codes, current=True)
+    holding = {report.code: report for report in reports.by_rank().defer("packed")}
+    changed = []
+    for row in named:
+        if (plan := holding.get(row.code)) and plan.document_id != row.document_id:
+            row.document_id, row.by_agent = plan.document_id, plan.by_agent
+            row.identification, row.version = plan.identification, plan.version
+            changed.append(row)
+    fields = ["document", "identification", "version", "by_agent"]
+    PlanningDay.objects.bulk_create(changed, update_conflicts=True, unique_fields=["pk"], update_fields=fields)
+    if gone := [row.code for row in named if row.code not in holding]:
+        days.filter(code__in=gone).delete()
+
+
+def _breaches(value: PlanningDocument, earlier: Iterable[Report], arrived_at: datetime) -> Iterator[Finding]:
+    """The first breach of each of the two rules on versions."""
+    if value.format not in (versions.PLANNING, versions.COSTS):
+        return
+    before = {entries.identity(series): series for report in earlier for series in report.series}
+    given = {entries.identity(series): series for series in value.series}
+    for key, series in before.items():
+        if key not in given and any(series.quantities):
+            yield rules.SERIES_DROPPED.finding(resource=series.subject, found=series.series_id)
+            break
+    day = min(german_day(arrived_at), german_day(value.period.end - QUARTER_HOUR))
+    begun = (arrived_at - midnight(day)) // QUARTER_HOUR + 1
+    for index, series in enumerate(value.series if day >= value.day else ()):
+        if old := before.get(entries.identity(series)):
+            pairs = zip(on_day(old, day)[:begun], on_day(series, day), strict=False)
+            if any(None not in pair and pair[0] != pair[1] for pair in pairs):
+                yield rules.PAST_CHANGED.finding(("series", index), resource=series.subject, found=series.series_id)
+                return
