@@ -1,6 +1,7 @@
 """From a clerk's "10:00 to 12:30, at most 30 %" to quarter-hour values, and back."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
@@ -9,6 +10,7 @@ from itertools import groupby
 from django.utils.translation import gettext as _
 
 from activation.curves import Curve
+from activation.power import spans
 from rd2portal.formats.activation.values import IntervalReason, idle_quantity
 from rd2portal.formats.days import BERLIN, QUARTER_HOUR, german_day, midnight, quarter_hours, quarter_starts
 from rd2portal.market.errors import Refused
@@ -38,20 +40,25 @@ def between(day: date, start: time, end: time) -> tuple[datetime, datetime]:
     Where the clocks go back, `fold=1` names the second 02:00 hour.
     """
     require_day(day)
-    first = _instant(day, start)
-    last = _instant(day, end) if end.hour >= start.hour else first
-    return first, last if last > first else _instant(day + timedelta(days=1), end)
+    with _refusing_skipped_times():
+        return spans.span(day, start, end)
 
 
-def _instant(day: date, clock: time) -> datetime:
-    instant = datetime.combine(day, clock, BERLIN).astimezone(UTC)
-    # The skipped hour's 02:00 is the moment of the change itself, and so a fair bound.
-    if instant.astimezone(BERLIN).time() != clock and (clock.minute or clock.fold):
+def instant_on(day: date, clock: time) -> datetime:
+    require_day(day)
+    with _refusing_skipped_times():
+        return spans.instant(day, clock)
+
+
+@contextmanager
+def _refusing_skipped_times() -> Iterator[None]:
+    try:
+        yield
+    except spans.SkippedTime as skipped:
         raise Refused(
             _("%(time)s Uhr gibt es am %(day)s wegen der Zeitumstellung nicht.")
-            % {"time": f"{clock:%H:%M}", "day": f"{day:%d.%m.%Y}"}
-        )
-    return instant
+            % {"time": f"{skipped.clock:%H:%M}", "day": f"{skipped.day:%d.%m.%Y}"}
+        ) from skipped
 
 
 def quantity(value: Decimal) -> Decimal:
@@ -88,6 +95,8 @@ def _bounds(measure: Measure) -> tuple[datetime, datetime]:
     start, end = measure.start.astimezone(UTC), measure.end.astimezone(UTC)
     if any(moment.minute % 15 or moment.second or moment.microsecond for moment in (start, end)):
         raise Refused(_("Beginn und Ende müssen auf einer vollen Viertelstunde liegen."))
+    if end == start and start.astimezone(BERLIN).dst() and not (start - QUARTER_HOUR).astimezone(BERLIN).dst():
+        raise Refused(_("Die Stunde von 02:00 bis 03:00 Uhr fällt an diesem Tag wegen der Zeitumstellung aus."))
     if end <= start:
         raise Refused(_("Das Ende muss nach dem Beginn liegen."))
     return start, end

@@ -1,15 +1,18 @@
 """Times of day as clerks read and type them, the two 02:00 hours of the autumn's clock change included."""
 
 import re
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from activation.measures import between
+from activation.measures import between, instant_on
+from activation.power.spans import may_be_a_slip
 from rd2portal.formats.days import german_day, midnight, quarter_starts
 from rd2portal.web import display
 
+SLIP = "slip"
+_NEXT_DAY = re.compile(r"\+ ?1\s*$")
 _TYPED = re.compile(r"(\d{1,2}?)(?:[:.,]?(\d\d))?(?::00)?\s*(?:UHR)?\s*(MESZ|MEZ)?", re.ASCII)
 
 
@@ -27,19 +30,42 @@ def span(start: datetime, end: datetime) -> str:
     return f"{label(start)}–{'24:00' if end == midnight(german_day(end)) else label(end)}"
 
 
-def read_span(day: date, start: str, end: str) -> tuple[datetime, datetime]:
-    """An end before the start lies on the next day. Raises errors by field, "start" and "end", or Refused."""
-    typed = {"start": _parse(start, "start"), "end": _parse(end, "end")}
-    if typed["start"] == typed["end"] and typed["start"][0] != time():
+def read_span(day: date, start: str, end: str, *, next_day: bool = False) -> tuple[datetime, datetime]:
+    """An end before the start lies on the next day. Raises errors by field, "start" and "end", or Refused.
+
+    Where that looks like a slip, the error has the code SLIP and asks; `next_day` or "+1" after the end says yes.
+    """
+    end, marks = _NEXT_DAY.subn("", end)
+    (start_clock, start_zone), (end_clock, end_zone) = _parse(start, "start"), _parse(end, "end")
+    first, last = between(day, start_clock, end_clock)
+    if marks:
+        last = instant_on(day + timedelta(days=1), end_clock)
+    elif (start_clock, start_zone) == (end_clock, end_zone) and start_clock != time():
         raise ValidationError({"end": _("Beginn und Ende sind gleich.")})
-    first, last = between(day, typed["start"][0], typed["end"][0])
-    for (field, (_clock, zone)), instant in zip(typed.items(), (first, last), strict=True):
-        clock, _space, needed = label(instant).partition(" ")
-        if zone != needed:
-            twice = _("%(time)s gibt es am %(day)s zweimal. Bitte „%(time)s MESZ“ oder „%(time)s MEZ“ schreiben.")
-            once = _("%(time)s gibt es am %(day)s nur einmal. Bitte ohne MESZ oder MEZ schreiben.")
-            raise ValidationError({field: (twice if needed else once) % {"time": clock, "day": display.day(instant)}})
+    _require_zone("start", first, start_zone)
+    # After a start in the second 02:00 hour, an end in that hour can only be meant one way.
+    is_implied = start_zone == "MEZ" and not end_zone and german_day(last) == day
+    if not is_implied:
+        _require_zone("end", last, end_zone)
+    if last < first or (last == first and start_zone):
+        raise ValidationError({"end": _("Das Ende muss nach dem Beginn liegen.")})
+    if german_day(last) != day and may_be_a_slip(start_clock, end_clock) and not (marks or next_day):
+        question = _(
+            "%(end)s liegt vor dem Beginn. Ist der Folgetag gemeint? Dann bitte „%(end)s +1“ schreiben, "
+            "sonst die Uhrzeit berichtigen."
+        )
+        raise ValidationError({"end": ValidationError(question % {"end": label(last)}, code=SLIP)})
     return first, last
+
+
+def _require_zone(field: str, instant: datetime, zone: str) -> None:
+    clock, _space, needed = label(instant).partition(" ")
+    if needed and zone and zone != needed:
+        raise ValidationError({field: _("Das Ende muss nach dem Beginn liegen.")})
+    if zone != needed:
+        twice = _("%(time)s gibt es am %(day)s zweimal. Bitte „%(time)s MESZ“ oder „%(time)s MEZ“ schreiben.")
+        once = _("%(time)s gibt es am %(day)s nur einmal. Bitte ohne MESZ oder MEZ schreiben.")
+        raise ValidationError({field: (twice if needed else once) % {"time": clock, "day": display.day(instant)}})
 
 
 def _parse(text: str, field: str) -> tuple[time, str]:
