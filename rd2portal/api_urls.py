@@ -2,6 +2,7 @@
 
 from django.urls import path, re_path
 from rest_framework.routers import SimpleRouter
+from rest_framework.viewsets import ViewSetMixin
 
 from acknowledgements.api import Acknowledgements
 from acknowledgements.bahnstrom.api import Answers, Records
@@ -15,8 +16,7 @@ from rd2portal.web.api import documents, feed, openapi, partners, rules
 from rd2portal.web.api.views import Nowhere
 from stammdaten.api import endpoints as stammdaten
 
-router = SimpleRouter()
-for prefix, endpoint in {
+_ENDPOINTS: dict[str, type[ViewSetMixin]] = {
     "me": partners.Me,
     "partners": partners.Partners,
     "documents": documents.Documents,
@@ -32,7 +32,10 @@ for prefix, endpoint in {
     "allocation-answers": Answers,
     "changes": feed.Changes,
     "rules": rules.Rules,
-}.items():
+}
+
+router = SimpleRouter()
+for prefix, endpoint in _ENDPOINTS.items():
     router.register(prefix, endpoint, basename=prefix)
 
 app_name = "api"

@@ -56,7 +56,7 @@ class TypedFlow(Flow[_Draft]):
             draft.revision += 1
         draft.changed_at, draft.changed_by = now, actor.user
         draft.save()
-        action.record(draft, actor=actor, owner_id=draft.owner_id, now=now, before=before, after=self.state(draft))
+        action.record(draft, actor=actor, owner_id=draft.owner.pk, now=now, before=before, after=self.state(draft))
         return draft
 
     def check(self, actor: Actor, drafts: Sequence[_Draft], now: datetime) -> Review:
