@@ -9,6 +9,4 @@ register_read_only(
     search="subject__document_id",
     filters="accepted standing technical",
 )
-register_read_only(
-    Notice, owner_path="document__owner", columns="document kind", search="document__document_id", filters="kind"
-)
+register_read_only(Notice, columns="title address seen_at owner")

@@ -8,9 +8,11 @@ class AcknowledgementsConfig(AppConfig):
 
     def ready(self) -> None:
         from acknowledgements import deadlines, matching, notices, writing
+        from rd2portal.exchange import outcome
         from rd2portal.exchange.handlers import Handler, registry
         from rd2portal.formats.versions import ACKNOWLEDGEMENT
 
         registry.handlers[ACKNOWLEDGEMENT] = Handler(receive=matching.receive)
         registry.acknowledgers.append(writing.acknowledge)
-        registry.chores += [deadlines.mark_overdue, notices.send_notices]
+        registry.chores += [deadlines.chase, notices.send_notices]
+        outcome.listeners.append(notices.note_further_hops)

@@ -10,6 +10,7 @@ from acknowledgements.models import Acknowledgement, Notice, Standing
 from acknowledgements.records import record_of
 from rd2portal.exchange.handlers import Forward, Incoming, registry
 from rd2portal.exchange.models import Direction, Document, Status
+from rd2portal.exchange.outcome_sweep import onward_once_accepted
 from rd2portal.formats.acknowledgement.values import AcknowledgementDocument
 from rd2portal.formats.versions import ACKNOWLEDGEMENT
 from rd2portal.market.access import Actor, Right
@@ -30,7 +31,7 @@ def receive(incoming: Incoming) -> list[Forward]:
         return []
     file.parent = subject
     if standing in (Standing.MATCHED, Standing.LATE):
-        _decide(subject, record, file.recorded_at)
+        _decide(subject, record, incoming)
         if not ack.accepted:
             notices.note([subject.pk], Notice.Kind.REJECTED)
     elif standing == Standing.CONTRADICTING:
@@ -70,11 +71,18 @@ def _standing(ack: AcknowledgementDocument, file: Document, subject: Document) -
     return Standing.LATE if subject.due_at and file.recorded_at > subject.due_at else Standing.MATCHED
 
 
-def _decide(subject: Document, record: Acknowledgement, at: datetime) -> None:
-    subject.status = Status.ACCEPTED if record.accepted else Status.REJECTED
-    Document.objects.filter(pk=subject.pk).change(
-        status=subject.status, decided_at=at, reason_codes=record.reason_codes, reason=record.reason, dismissed=False
-    )
+def _decide(subject: Document, record: Acknowledgement, incoming: Incoming) -> None:
+    verdict = {
+        "status": Status.ACCEPTED if record.accepted else Status.REJECTED,
+        "onward": onward_once_accepted(subject, incoming.sender) if record.accepted else "",
+        "decided_at": incoming.document.recorded_at,
+        "reason_codes": record.reason_codes,
+        "reason": record.reason,
+        "dismissed": False,
+        "reported": "",
+    }
+    Document.objects.filter(pk=subject.pk).change(**verdict)
+    vars(subject).update(verdict)
     registry.announce(subject)
 
 

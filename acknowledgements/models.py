@@ -4,6 +4,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from rd2portal.exchange.models import Document
+from rd2portal.market import models as market
 from rd2portal.market.access import OwnedQuerySet
 from rd2portal.market.models import Partner
 
@@ -68,20 +69,23 @@ class Acknowledgement(models.Model):
         return self.document.get_absolute_url()
 
 
-class Notice(models.Model):
-    """An e-mail line that is still to be sent. It is written with the event, so that none is lost."""
+class _Unsent(models.Manager["Notice"]):
+    def get_queryset(self) -> models.QuerySet["Notice"]:
+        return super().get_queryset().filter(about_document=True, sent_at=None)
+
+
+class Notice(market.Notice):
+    """The e-mail lines about documents that are still to be sent."""
 
     class Kind(models.TextChoices):
         REJECTED = "rejected", _("abgelehnt")
         OVERDUE = "overdue", _("ACK überfällig")
+        UNDELIVERED = "undelivered", _("nicht zugestellt")
         CONTRADICTED = "contradicted", _("widersprüchliches ACK")
 
-    document = models.ForeignKey(Document, models.CASCADE, verbose_name=_("Dokument"), related_name="+")
-    kind = models.CharField(_("Anlass"), max_length=12, choices=Kind)
+    objects = _Unsent()  # type: ignore[assignment, misc]
 
     class Meta:
+        proxy = True
         verbose_name = _("offene Benachrichtigung")
         verbose_name_plural = _("offene Benachrichtigungen")
-
-    def __str__(self) -> str:
-        return f"{self.document}: {self.get_kind_display()}"

@@ -1,65 +1,72 @@
-"""E-mail about rejections and overdue ACKs: one mail a partner for all that has gathered."""
+"""What the e-mail says about documents that were rejected, are overdue or have not arrived."""
 
-import logging
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from datetime import datetime
-from itertools import groupby
 
 from django.conf import settings
-from django.core.mail import send_mail
-from django.template.loader import render_to_string
-from django.utils.translation import ngettext
+from django.utils import timezone, translation
+from django.utils.translation import gettext as _
 
 from acknowledgements.models import Notice
-from rd2portal.exchange.locks import alone
-from rd2portal.exchange.models import Document
+from rd2portal.exchange.models import ONWARD_TROUBLE, Direction, Document
+from rd2portal.exchange.outcome import Cause, Outcome
 from rd2portal.formats.codes import ACK_REASONS
-from rd2portal.market.models import Partner
-from rd2portal.market.wording import say
+from rd2portal.market import notices
+from rd2portal.market.directory import Directory
+from rd2portal.market.notices import Line
+from rd2portal.web import alerts, display
 
-log = logging.getLogger(__name__)
-
-_AT_ONCE = 500
+_FINAL_HOP_FAILED = (Outcome.REJECTED, Outcome.OVERDUE, Outcome.UNDELIVERED)
 
 
 def note(document_pks: Collection[int], kind: Notice.Kind) -> None:
+    """Tell these documents' owners what has happened on their own hop."""
     wanted = Document.objects.filter(pk__in=document_pks).exclude(owner__notify_email="")
-    Notice.objects.bulk_create(Notice(document_id=pk, kind=kind) for pk in wanted.values_list("pk", flat=True))
+    directory = Directory()
+    with translation.override(settings.LANGUAGE_CODE):
+        lines = [
+            _line(document, str(kind.label), Cause(document.peer, document.reason_codes, document.reason), directory)
+            for document in wanted.order_by("pk")
+        ]
+    notices.tell(lines, timezone.now())
+
+
+def note_further_hops(documents: list[Document]) -> None:
+    """Tell the first sender, who has only the data provider's A01, of trouble beyond it."""
+    with translation.override(settings.LANGUAGE_CODE):
+        lines = list(_further_hop_lines(documents))
+    notices.tell(lines, timezone.now())
+
+
+def _further_hop_lines(documents: list[Document]) -> Iterator[Line]:
+    directory = Directory()
+    for document in documents:
+        if document.onward not in ONWARD_TROUBLE or not document.onward_cause:
+            continue
+        label, cause = str(Outcome(document.onward).label), Cause(**document.onward_cause)
+        if document.direction == Direction.OUT:
+            yield _line(document, label, cause, directory)
+        elif document.onward in _FINAL_HOP_FAILED:
+            sender = directory.partner(document.peer)
+            if sender and not sender.hosted and sender.notify_email:
+                yield _line(document, label, cause, directory, outside_address=sender.notify_email)
+
+
+def _line(document: Document, label: str, cause: Cause, directory: Directory, outside_address: str = "") -> Line:
+    """An outside partner has no login, so its line has no link."""
+    assert document.owner_id
+    receiver = directory.partner(cause.peer) or cause.peer
+    meanings = "; ".join(display.meaning(code, ACK_REASONS) for code in cause.reason_codes.split())
+    return Line(
+        owner_id=document.owner_id,
+        title=_("%(document)s an %(receiver)s: %(outcome)s")
+        % {"document": document, "receiver": receiver, "outcome": label},
+        detail="\n".join(filter(None, (meanings, cause.reason))),
+        path="" if outside_address else document.get_absolute_url(),
+        address=outside_address,
+        about_document=True,
+    )
 
 
 def send_notices(now: datetime) -> None:
-    """What cannot be sent stays, and is tried again the next time."""
-    with alone("notices") as held:
-        owed = (
-            Notice.objects.select_related("document__owner")
-            .defer("document__packed")
-            .order_by("document__owner_id", "pk")
-        )
-        for partner, group in groupby(owed[:_AT_ONCE] if held else (), lambda notice: notice.document.owner):
-            notices = list(group)
-            try:
-                if partner and partner.notify_email:
-                    _send(partner, notices)
-            except OSError as error:  # SMTP's errors too.
-                log.warning("The notice to %s could not be sent: %s", partner, error)
-            else:
-                Notice.objects.filter(pk__in=[notice.pk for notice in notices]).delete()
-
-
-def _send(partner: Partner, notices: list[Notice]) -> None:
-    subject = ngettext(
-        "rd2portal: %(count)s Dokument braucht Aufmerksamkeit",
-        "rd2portal: %(count)s Dokumente brauchen Aufmerksamkeit",
-        len(notices),
-    ) % {"count": len(notices)}
-    lines = [
-        (
-            notice,
-            [say(ACK_REASONS[code]) if code in ACK_REASONS else code for code in notice.document.reason_codes.split()],
-        )
-        for notice in notices
-    ]
-    body = render_to_string(
-        "acknowledgements/notice.txt", {"partner": partner, "lines": lines, "base": settings.BASE_URL}
-    )
-    send_mail(subject, body, None, [partner.notify_email])
+    alerts.send(now)

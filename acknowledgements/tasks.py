@@ -8,7 +8,7 @@ from rd2portal.celery import app
 
 @app.task(name="acknowledgements.chase")
 def chase(**_newer: object) -> None:
-    deadlines.mark_overdue(timezone.now())
+    deadlines.chase(timezone.now())
 
 
 @app.task(name="acknowledgements.notify")

@@ -2,7 +2,7 @@
 
 from acknowledgements.models import Standing
 from acknowledgements.records import record_of
-from rd2portal.exchange import ledger
+from rd2portal.exchange import batching, ledger
 from rd2portal.exchange.handlers import Verdict
 from rd2portal.exchange.models import Direction, Document, Lane
 from rd2portal.exchange.sending import new_document_id
@@ -37,8 +37,8 @@ def acknowledge(verdict: Verdict) -> None:
         recorded_at=verdict.now,
     )
     ledger.finalise(file, content, name=ack_name(answered.file_name), version=version, now=verdict.now)
-    ledger.enter(file)
-    record_of(ack, file=file, subject=answered, standing=Standing.WRITTEN).save(force_insert=True)
+    ledger.enter_later(file)
+    batching.insert(record_of(ack, file=file, subject=answered, standing=Standing.WRITTEN))
     ledger.wake_for(file)
 
 

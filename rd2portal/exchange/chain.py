@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from itertools import pairwise
 
-from rd2portal.exchange.models import NEEDS_ATTENTION, Direction, Document, Status
+from rd2portal.exchange.channels.outbox import lies_in_outbox
+from rd2portal.exchange.models import NEEDS_ATTENTION, UNDELIVERED, Direction, Document, Status
 from rd2portal.formats.versions import ACKNOWLEDGEMENT
 from rd2portal.market.access import Actor, Right
 
@@ -24,11 +25,13 @@ class Hop:
     is_current: bool
     document: Document | None  # Only what the actor may open.
     acks: list[Document]
+    late: bool = False  # Its deadline has passed, and it is still not delivered.
+    in_outbox: bool = False  # Written to the receiver's folder, and not picked up.
 
     @property
     def is_stuck(self) -> bool:
         """Whether the document has failed on a further hop than its own."""
-        return self.status in NEEDS_ATTENTION and not self.is_current
+        return (self.status in NEEDS_ATTENTION or self.late) and not self.is_current
 
 
 def chain_of(document: Document, actor: Actor) -> list[Hop]:
@@ -58,7 +61,9 @@ def _hops(
 ) -> Iterator[Hop]:
     outgoing = row.direction == Direction.OUT
     # Between two hosted partners one hop has a row at each end.
-    ends = [row, *(child for child in children[row.pk] if outgoing and not child.is_ack)]
+    ends = [row]
+    if outgoing:
+        ends += [child for child in children[row.pk] if not child.is_ack]
     visible = [end for end in ends if actor.may(Right.READ, end.owner_id)]
     shown = current if current in visible else next(iter(visible), None)
     own = row.owner.mp_id if row.owner else ""
@@ -74,6 +79,8 @@ def _hops(
         is_current=current in ends,
         document=shown,
         acks=[child for child in children[shown.pk] if child.is_ack] if shown else [],
+        late=row.late and row.status in UNDELIVERED,
+        in_outbox=row.status == Status.DELIVERED and lies_in_outbox(row),
     )
     for end in ends:
         for child in children[end.pk]:

@@ -9,7 +9,16 @@ from django.http import HttpRequest
 from rd2portal.formats import catalogue  # noqa: F401  It fills RULES.
 from rd2portal.formats.findings import RULES
 from rd2portal.market.admin_base import AuditedAdmin, register_read_only
-from rd2portal.market.models import AckDeadline, AuditEntry, BalanceGroup, FormatPin, Membership, Partner, RuleSeverity
+from rd2portal.market.models import (
+    AckDeadline,
+    AuditEntry,
+    BalanceGroup,
+    FormatPin,
+    Membership,
+    Notice,
+    Partner,
+    RuleSeverity,
+)
 
 
 class PinInline(admin.TabularInline[FormatPin, Partner]):
@@ -85,3 +94,4 @@ register_read_only(
     search="actor_name action subject_name",
     filters="at",
 )
+register_read_only(Notice, columns="title address seen_at sent_at owner", search="address")

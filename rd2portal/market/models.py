@@ -273,3 +273,28 @@ class AuditEntry(models.Model):
 
     def __str__(self) -> str:
         return f"{self.action}: {self.subject_name}"
+
+
+class Notice(models.Model):
+    """A line of an e-mail. It is written with its event, so that none is lost, and kept for a day after it is sent."""
+
+    owner = models.ForeignKey(Partner, models.CASCADE, verbose_name=_("Mandant"), related_name="+")
+    address = models.EmailField(_("Benachrichtigung an"))
+    title = models.CharField(_("Anlass"), max_length=300)
+    detail = models.TextField(_("Einzelheiten"), blank=True)
+    path = models.CharField(_("Seite"), max_length=300, blank=True)
+    about_document = models.BooleanField(_("betrifft ein Dokument"), default=False)
+    urgent = models.BooleanField(_("eilig"), default=False)
+    key = models.CharField(_("Schlüssel"), max_length=200, blank=True)  # Names a lasting condition; empty for an event.
+    seen_at = models.DateTimeField(_("zuletzt festgestellt"))
+    sent_at = models.DateTimeField(_("gesendet"), null=True, blank=True)
+
+    objects = OwnedQuerySet["Notice"].as_manager()
+
+    class Meta:
+        verbose_name = _("Benachrichtigung")
+        verbose_name_plural = _("Benachrichtigungen")
+        indexes = [models.Index(name="notice_by_sending", fields=["sent_at", "address"])]
+
+    def __str__(self) -> str:
+        return self.title

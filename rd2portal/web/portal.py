@@ -3,7 +3,8 @@
 from django.utils.translation import gettext_lazy as _
 
 from rd2portal.formats.versions import OTHER_FORMATS
-from rd2portal.web import registry
+from rd2portal.market import notices
+from rd2portal.web import alerts, registry
 from rd2portal.web.documents import overview, readable
 from rd2portal.web.partners import health, search
 from rd2portal.web.registry import NavEntry, ReadableView, SearchProvider, Section, TileProvider
@@ -22,3 +23,4 @@ registry.search_providers += [
     SearchProvider(_("Marktpartner"), search.find, order=60),
 ]
 registry.readable_views |= dict.fromkeys(OTHER_FORMATS, ReadableView("web/documents/other.html", readable.other_format))
+notices.watchers += [alerts.failing_channels, alerts.waiting_approvals]

@@ -2,15 +2,17 @@
 
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import QuerySet, prefetch_related_objects
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from rd2portal.exchange import actions
-from rd2portal.exchange.models import Direction, Document, DocumentQuerySet, Status
+from rd2portal.exchange import actions, outcome
+from rd2portal.exchange.models import Document, DocumentQuerySet, Status
+from rd2portal.exchange.outcome import Outcome
 from rd2portal.web.api.errors import FindingSerializer
-from rd2portal.web.api.fields import Day, Instant, MpId
-from rd2portal.web.api.paging import ListQuery
+from rd2portal.web.api.filters import FilteredQuery
+from rd2portal.web.documents import wording
+from rd2portal.web.documents.filters import DocumentFilter
 
 
 @extend_schema_field({"type": "array", "items": {"type": "string"}})
@@ -25,31 +27,61 @@ class Owner(serializers.CharField):
         super().__init__(source="owner.mp_id", read_only=True, help_text=help_text, **options)
 
 
+class CauseSerializer(serializers.Serializer[Any]):
+    peer = serializers.CharField()
+    reason_codes = Codes()
+    reason = serializers.CharField()
+
+
+class _Documents(serializers.ListSerializer[Document]):
+    def to_representation(self, data: Any) -> list[Any]:
+        documents = list(data)
+        prefetch_related_objects(documents, "mentions")
+        return super().to_representation(documents)
+
+
 class DocumentSerializer(serializers.ModelSerializer[Document]):
     owner = Owner(allow_null=True)
     reason_codes = Codes()
     is_forward = serializers.BooleanField(read_only=True)
+    outcome = serializers.SerializerMethodField(help_text="Of the worst hop; `status` is that of its own hop.")
+    outcome_cause = serializers.SerializerMethodField(help_text="The other party and the reasons of the worst hop.")
+    in_outbox = serializers.SerializerMethodField(help_text="Unanswered, and still in the receiver's folder.")
+    resources = serializers.SerializerMethodField(help_text="The IDs of the resources that it is about.")
 
     class Meta:
         model = Document
+        list_serializer_class = _Documents
         fields = [
             *("id", "owner", "direction", "peer", "status", "reason_codes", "reason", "dismissed", "is_forward"),
-            *("format", "format_version", "document_type", "document_id", "version", "day"),
+            *("outcome", "outcome_cause", "in_outbox"),
+            *("format", "format_version", "document_type", "document_id", "version", "day", "resources"),
             *("file_name", "size", "sha256", "recorded_at", "exported_at", "delivered_at", "due_at", "decided_at"),
         ]
         read_only_fields = fields
 
+    @extend_schema_field({"type": "string", "enum": Outcome.values})
+    def get_outcome(self, document: Document) -> str:
+        return outcome.of(document).value
+
+    @extend_schema_field(CauseSerializer)
+    def get_outcome_cause(self, document: Document) -> dict[str, Any]:
+        cause = outcome.cause(document)
+        return {"peer": cause.peer, "reason_codes": cause.reason_codes.split(), "reason": cause.reason}
+
+    def get_in_outbox(self, document: Document) -> bool:
+        return wording.is_uncollected(document)
+
+    def get_resources(self, document: Document) -> list[str]:
+        return [mention.code for mention in sorted(document.mentions.all(), key=lambda mention: mention.pk)]
+
 
 class DocumentDetailSerializer(DocumentSerializer):
     findings = FindingSerializer(many=True, read_only=True)
-    resources = serializers.SerializerMethodField(help_text="The IDs of the resources that it is about.")
     actions = serializers.SerializerMethodField(help_text="What the caller can do with it now.")
 
     class Meta(DocumentSerializer.Meta):
-        fields = [*DocumentSerializer.Meta.fields, "findings", "resources", "actions"]
-
-    def get_resources(self, document: Document) -> list[str]:
-        return list(document.mentions.order_by("pk").values_list("code", flat=True))
+        fields = [*DocumentSerializer.Meta.fields, "findings", "actions"]
 
     def get_actions(self, document: Document) -> list[str]:
         return list(actions.offered(document, self.context["view"].actor))
@@ -72,6 +104,7 @@ class HopSerializer(serializers.Serializer[Any]):
     status = serializers.ChoiceField(Status.values)
     reason_codes = Codes()
     reason = serializers.CharField()
+    late = serializers.BooleanField(help_text="Its deadline has passed, and it is still not delivered.")
     sent_at = serializers.DateTimeField(allow_null=True)
     decided_at = serializers.DateTimeField(allow_null=True)
     document = serializers.IntegerField(source="document.pk", allow_null=True, help_text="If the caller may read it.")
@@ -85,24 +118,20 @@ class ChainSerializer(serializers.Serializer[Any]):
     hops = HopSerializer(many=True)
 
 
-class DocumentQuery(ListQuery):
+class DocumentQuery(FilteredQuery):
+    filterset = DocumentFilter
     orderings = {"id": "pk", "recorded_at": "recorded_at", "document_id": "document_id"}
-
-    owner = MpId(source="owner__mp_id")
-    peer = MpId(help_text="The other party.")
-    direction = serializers.ChoiceField(Direction.values)
-    status = serializers.ListField(child=serializers.ChoiceField(Status.values), source="status__in", max_length=20)
-    format = serializers.CharField(max_length=40)
-    document_type = serializers.CharField(max_length=3)
-    document_id = serializers.CharField(max_length=64)
-    resource = serializers.CharField(max_length=36)
-    day = Day()
-    recorded_from = Instant(source="recorded_at__gte")
-    recorded_before = Instant(source="recorded_at__lt")
-    needs_attention = serializers.BooleanField(help_text="Rejected, overdue, failed or held, and not dismissed.")
+    help_texts = {
+        "q": "The start of the ID or file name, or a resource's ID.",
+        "peer": "The other party.",
+        "status": "Of its own hop.",
+        "outcome": "Of its worst hop. `late` stands for `overdue` and `undelivered`.",
+        "needs_attention": "Rejected, overdue, undelivered, failed or held on any hop, and not dismissed.",
+        "open": "Needs attention, or waits for approval.",
+    }
 
     def filter_resource(self, rows: DocumentQuerySet, code: str) -> QuerySet[Any]:
-        return rows.about(code)
+        return self.apply("resource", rows, code)
 
     def filter_needs_attention(self, rows: DocumentQuerySet, wanted: bool) -> QuerySet[Any]:
-        return rows.needing_attention() if wanted else rows.exclude(pk__in=rows.needing_attention())
+        return self.apply("needs_attention", rows, wanted)

@@ -2,17 +2,17 @@
 
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from rd2portal.formats.parties import Role
 from rd2portal.market.access import RIGHT_OF_ROLE
 from rd2portal.market.models import Partner
-from rd2portal.web.api.paging import ListQuery
+from rd2portal.web.api.filters import FilteredQuery
 from rd2portal.web.api.views import Collection, Endpoint
+from rd2portal.web.partners.views import PartnerFilter
 
 
 class PartnerSerializer(serializers.ModelSerializer[Partner]):
@@ -21,16 +21,14 @@ class PartnerSerializer(serializers.ModelSerializer[Partner]):
         fields = read_only_fields = ["mp_id", "scheme", "role", "name", "hosted"]
 
 
-class PartnerQuery(ListQuery):
+class PartnerQuery(FilteredQuery):
+    filterset = PartnerFilter
     orderings = {"mp_id": "mp_id", "name": "name"}
     default_ordering = "mp_id"
-
-    role = serializers.ChoiceField([role.value for role in Role])
-    hosted = serializers.BooleanField()
-    q = serializers.CharField(max_length=100, help_text="Part of the name, or the start of the MP-ID.")
+    help_texts = {"q": "Part of the name, or the start of the MP-ID."}
 
     def filter_q(self, rows: QuerySet[Any], text: str) -> QuerySet[Any]:
-        return rows.filter(Q(name__icontains=text) | Q(mp_id__startswith=text))
+        return self.apply("q", rows, text)
 
 
 class Partners(Collection):

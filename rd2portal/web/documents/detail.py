@@ -10,7 +10,7 @@ from django.utils import timezone
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.text import Truncator
 
-from rd2portal.exchange import actions
+from rd2portal.exchange import actions, outcome
 from rd2portal.exchange.chain import Hop, chain_of
 from rd2portal.exchange.comtest import round_trip
 from rd2portal.exchange.models import Direction, Document, Link, Status
@@ -18,7 +18,7 @@ from rd2portal.formats.days import german_day
 from rd2portal.formats.findings import Unreadable
 from rd2portal.formats.message import open_message
 from rd2portal.market.access import Actor
-from rd2portal.web import display, exports, registry
+from rd2portal.web import exports, registry
 from rd2portal.web.documents import wording
 from rd2portal.web.documents.listing import CONFIRMATIONS
 from rd2portal.web.documents.source import excerpt
@@ -90,11 +90,14 @@ class DocumentPage(ObjectPage[Document]):
 def verdict(document: Document, actor: Actor) -> dict[str, Any]:
     """The context of verdict.html and chain.html."""
     links = Link.objects.filter(direction=Direction.OUT, key=document.peer, failures__gt=0)
+    cause = outcome.cause(document)
     return {
         "explanation": wording.explanation(document),
-        "tone": display.TONE_OF_STATUS.get(document.status, "secondary"),
-        "causes": wording.causes(document.reason_codes),
-        "reason": Truncator(document.reason).chars(_REASON_CHARACTERS),
+        "outcome_badge": wording.outcome_badge(document),
+        "tone": wording.tone_of(outcome.of(document)),
+        "further_peer": cause.peer if cause.peer != document.peer else "",
+        "causes": wording.causes(cause.reason_codes),
+        "reason": Truncator(cause.reason).chars(_REASON_CHARACTERS),
         "hops": [(hop, _note(hop)) for hop in chain_of(document, actor)],
         "failing_link": links.first() if document.status == Status.EXPORTED else None,
     }

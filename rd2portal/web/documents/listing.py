@@ -2,24 +2,18 @@
 
 from datetime import datetime
 from functools import partial
-from typing import Any
 
-import django_filters
 import django_tables2 as tables
-from django.db.models import Q, QuerySet
-from django.forms import CheckboxInput
 from django.urls import reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
-from rd2portal.exchange import actions
-from rd2portal.exchange.models import NEEDS_ATTENTION, Direction, Document, Status
-from rd2portal.formats.versions import ACKNOWLEDGEMENT
+from rd2portal.exchange import actions, outcome
+from rd2portal.exchange.models import Document
 from rd2portal.market.access import Actor, Right
-from rd2portal.market.models import document_type_choices
 from rd2portal.web import display
 from rd2portal.web.documents import wording
-from rd2portal.web.documents.overview import named
-from rd2portal.web.lists import BulkAction, DayFilter, ListPage, OwnerFilter, PeerFilter
+from rd2portal.web.documents.filters import DocumentFilter
+from rd2portal.web.lists import BulkAction, ListPage
 from rd2portal.web.registry import Button
 from rd2portal.web.tables import (
     CodeColumn,
@@ -31,39 +25,10 @@ from rd2portal.web.tables import (
     Table,
 )
 
-_ACK = "ack"
 CONFIRMATIONS = {
     "resend": _("Dieselbe Datei wirklich noch einmal senden?"),
     "discard": _("Wirklich verwerfen? Verworfenes wird nie gesendet."),
 }
-
-
-class DocumentFilter(django_filters.FilterSet):
-    q = django_filters.CharFilter(label=_("ID, Dateiname oder Ressource"), method="by_name", max_length=255)
-    direction = django_filters.ChoiceFilter(label=_("Richtung"), choices=Direction.choices)
-    status = django_filters.ChoiceFilter(label=_("Status"), choices=Status.choices)
-    type = django_filters.ChoiceFilter(
-        label=_("Art"), method="by_type", choices=lambda: [*document_type_choices(), (_ACK, "ACK")]
-    )
-    peer = PeerFilter("peer")
-    day = DayFilter(label=_("betrifft den"))
-    owner = OwnerFilter()
-    open = django_filters.BooleanFilter(label=_("nur offene"), method="only_open", widget=CheckboxInput)
-
-    def by_name(self, rows: Any, _name: str, text: str) -> QuerySet[Document]:
-        return named(rows, text)
-
-    def by_type(self, rows: Any, _name: str, code: str) -> QuerySet[Document]:
-        return rows.filter(format=ACKNOWLEDGEMENT) if code == _ACK else rows.filter(document_type=code)
-
-    def only_open(self, rows: Any, _name: str, ticked: bool) -> QuerySet[Document]:
-        return rows.filter(status__in=(*NEEDS_ATTENTION, Status.APPROVAL), dismissed=False) if ticked else rows
-
-    def filter_queryset(self, queryset: QuerySet[Document]) -> QuerySet[Document]:
-        """ACKs that went as they should have their own list, and show here only when they are asked for."""
-        if not (self.form.cleaned_data.get("q") or self.form.cleaned_data.get("type")):
-            queryset = queryset.exclude(Q(format=ACKNOWLEDGEMENT, status__in=(Status.ACCEPTED, Status.DELIVERED)))
-        return super().filter_queryset(queryset)
 
 
 class DocumentTable(Table):
@@ -75,10 +40,11 @@ class DocumentTable(Table):
     owner = OwnerColumn()
     day = DayColumn(_("betrifft den"))
     recorded_at = InstantColumn(_("erfasst"), order_by="pk")
-    status = StatusColumn(_("Status"))
+    status = StatusColumn(_("Ergebnis"), orderable=False)
+    own_hop = StatusColumn(_("Status"), accessor="status", visible=False)
     decided_at = InstantColumn(_("entschieden"), visible=False)
-    reason_codes = CodeColumn(_("Gründe"), visible=False)
-    reason = tables.Column(_("Begründung"), visible=False)
+    reason_codes = CodeColumn(_("Gründe"), visible=False, empty_values=())
+    reason = tables.Column(_("Begründung"), visible=False, empty_values=())
     file_name = CodeColumn(_("Dateiname"), visible=False)
 
     def render_document_id(self, record: Document) -> str:
@@ -88,11 +54,17 @@ class DocumentTable(Table):
         return record.document_id
 
     def render_status(self, record: Document) -> str:
-        note = _("erledigt") if record.dismissed else wording.short_reason(record.reason_codes, record.reason)
-        return display.with_note(display.status_badge(record.status), note)
+        note = _("erledigt") if record.dismissed else wording.outcome_note(record)
+        return display.with_note(wording.outcome_badge(record), note)
 
     def value_status(self, record: Document) -> str:
-        return record.get_status_display()
+        return str(wording.outcome_label(record))
+
+    def value_reason_codes(self, record: Document) -> str:
+        return outcome.cause(record).reason_codes
+
+    def value_reason(self, record: Document) -> str:
+        return outcome.cause(record).reason
 
 
 def _perform(name: str, document: Document, actor: Actor, now: datetime) -> None:

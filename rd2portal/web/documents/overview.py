@@ -1,34 +1,47 @@
 """The ledger on the start page and in the search."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-from datetime import datetime, timedelta
-from typing import Any
+from dataclasses import dataclass, replace
+from datetime import datetime
 from urllib.parse import urlencode
 
-from django.db.models import F, QuerySet
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
-from rd2portal.exchange.models import Direction, Document, Mention, Status
-from rd2portal.formats.versions import ACKNOWLEDGEMENT
+from rd2portal.exchange import outcome
+from rd2portal.exchange.models import Direction, Document, Mention
+from rd2portal.exchange.outcome import Outcome
 from rd2portal.market.access import Actor
-from rd2portal.market.models import Partner
 from rd2portal.web import display
 from rd2portal.web.documents import wording
 from rd2portal.web.lookups import prefix_matches, starts_with
 from rd2portal.web.registry import SEARCH_HITS, Item, Tile
 
-_RECENT = timedelta(days=3)  # Only the data provider can mark a forward as dealt with.
-_TILES = (
-    (_("Vom Empfänger abgelehnt"), {"status": Status.REJECTED, "direction": Direction.OUT}, "x-circle", "danger"),
-    (_("ACK überfällig"), {"status": Status.OVERDUE}, "clock", "danger"),
-    (_("Verarbeitung gescheitert"), {"status": Status.FAILED}, "exclamation-triangle", "danger"),
-    (_("In Quarantäne"), {"status": Status.QUARANTINED}, "shield-check", "danger"),
-    (_("Wartet auf Freigabe"), {"status": Status.APPROVAL}, "people", "warning"),
-    (_("Angehalten"), {"status": Status.HELD}, "exclamation-triangle", "warning"),
-    (_("Empfänger nicht angelegt"), {"status": Status.WAITING}, "people", "warning"),
-    (_("Von uns abgelehnt"), {"status": Status.REJECTED, "direction": Direction.IN}, "box-arrow-in-down-right", "info"),
+LATE = "late"  # In the list's filter: overdue or undelivered.
+
+
+@dataclass(frozen=True, slots=True)
+class _Alarm:
+    """A tile of the open documents with one of these outcomes."""
+
+    title: StrOrPromise
+    outcomes: tuple[Outcome, ...]
+    icon: str
+    tone: str
+    direction: str = Direction.OUT  # Empty for both.
+
+
+_ALARMS = (
+    _Alarm(_("Vom Empfänger abgelehnt"), (Outcome.REJECTED,), "x-circle", "danger"),
+    _Alarm(_("ACK überfällig oder nicht zugestellt"), (Outcome.OVERDUE, Outcome.UNDELIVERED), "clock", "danger"),
+    _Alarm(_("Verarbeitung gescheitert"), (Outcome.FAILED,), "exclamation-triangle", "danger", Direction.IN),
+    _Alarm(_("In Quarantäne"), (Outcome.QUARANTINED,), "shield-check", "danger", Direction.IN),
+    _Alarm(_("Wartet auf Freigabe"), (Outcome.APPROVAL,), "people", "warning", ""),
+    _Alarm(_("Angehalten"), (Outcome.HELD,), "exclamation-triangle", "warning"),
+    _Alarm(_("Empfänger nicht angelegt"), (Outcome.WAITING,), "people", "warning"),
+    _Alarm(_("Von uns abgelehnt"), (Outcome.REJECTED,), "box-arrow-in-down-right", "info", Direction.IN),
 )
 
 
@@ -37,33 +50,37 @@ def visible(actor: Actor) -> QuerySet[Document]:
 
 
 def tiles(actor: Actor, now: datetime) -> Iterator[Tile]:
-    yield Tile.of(
-        _stuck_forwards(actor, now), _stuck_item, title=_("Nicht am Ziel angenommen"), icon="x-circle", tone="danger"
+    for alarm in _ALARMS:
+        wanted = LATE if Outcome.OVERDUE in alarm.outcomes else alarm.outcomes[0]
+        query = urlencode({"outcome": wanted, "direction": alarm.direction, "open": "on"})
+        yield Tile.of(
+            _open_documents(actor, alarm),
+            _open_item,
+            title=alarm.title,
+            url=f"{reverse('documents:list')}?{query}",
+            icon=alarm.icon,
+            tone=alarm.tone,
+        )
+
+
+def _open_documents(actor: Actor, alarm: _Alarm) -> QuerySet[Document]:
+    """One look-up for each way to the outcome, since only then does each use its index."""
+    rows = Document.objects.permitted(actor).filter(dismissed=False)
+    if alarm.direction:
+        rows = rows.filter(direction=alarm.direction)
+    ways = outcome.ways_to(alarm.outcomes, further_hops=alarm.direction == Direction.OUT)
+    first, *others = (rows.filter(way).values("pk") for way in ways)
+    return (
+        Document.objects.filter(pk__in=first.union(*others, all=True))
+        .defer("stored_findings", "routing")
+        .order_by("-pk")
     )
-    for title, conditions, icon, tone in _TILES:
-        rows = visible(actor).filter(dismissed=False, **conditions).order_by("-pk")
-        url = f"{reverse('documents:list')}?{urlencode({**conditions, 'open': 'on'})}"
-        yield Tile.of(rows, _open_item, title=title, url=url, icon=icon, tone=tone)
-
-
-def _stuck_forwards(actor: Actor, now: datetime) -> QuerySet[Document]:
-    """What a hosted data provider accepted from the actor's partners, but the next receiver has not."""
-    ours = actor.partner_ids()
-    others = list(Partner.objects.filter(hosted=True).exclude(pk__in=ours).values_list("pk", flat=True))
-    stuck = Document.objects.needing_attention().filter(owner__in=others, recorded_at__gte=now - _RECENT)
-    stuck = stuck.filter(direction=Direction.OUT, parent__parent__owner__in=ours).exclude(format=ACKNOWLEDGEMENT)
-    return stuck.annotate(original=F("parent__parent"), original_id=F("parent__document_id")).order_by("-pk")
-
-
-def _stuck_item(forward: Any) -> Item:
-    detail = filter(None, (wording.kind(forward), wording.short_reason(forward.reason_codes, forward.reason)))
-    url = reverse("documents:detail", args=[forward.original])
-    return Item(forward.original_id, url, " · ".join(detail), display.status_badge(forward.status))
 
 
 def _open_item(document: Document) -> Item:
-    detail = filter(None, (wording.kind(document), wording.short_reason(document.reason_codes, document.reason)))
-    return Item(str(document), document.get_absolute_url(), " · ".join(detail), display.brief(document.recorded_at))
+    late = Outcome.UNDELIVERED.label if outcome.of(document) == Outcome.UNDELIVERED else ""
+    detail = " · ".join(str(part) for part in (wording.kind(document), late, wording.outcome_note(document)) if part)
+    return Item(str(document), document.get_absolute_url(), detail, display.brief(document.recorded_at))
 
 
 def named(rows: QuerySet[Document], text: str) -> QuerySet[Document]:
@@ -88,7 +105,7 @@ def find(actor: Actor, text: str) -> list[Item]:
 
 def item(document: Document) -> Item:
     detail = f"{wording.kind(document)} · {document.get_direction_display()} · {display.instant(document.recorded_at)}"
-    return Item(str(document), document.get_absolute_url(), detail, display.status_badge(document.status))
+    return Item(str(document), document.get_absolute_url(), detail, wording.outcome_badge(document))
 
 
 def event(document: Document) -> Item:

@@ -22,7 +22,8 @@ from rd2portal.formats.others.values import COMMUNICATION_TEST
 from rd2portal.market.access import Right
 from rd2portal.market.models import Partner, role_choices
 from rd2portal.web import display
-from rd2portal.web.documents import overview
+from rd2portal.web.documents import overview, wording
+from rd2portal.web.filters import YesNoFilter
 from rd2portal.web.lists import ListPage
 from rd2portal.web.partners import health
 from rd2portal.web.partners.search import named
@@ -43,7 +44,7 @@ def _channel(partner: Partner) -> str:
 class PartnerFilter(django_filters.FilterSet):
     q = django_filters.CharFilter(label=_("Name oder MP-ID"), method="by_name", max_length=200)
     role = django_filters.ChoiceFilter(label=_("Marktrolle"), choices=role_choices)
-    hosted = django_filters.ChoiceFilter(label=_("hier geführt"), choices=[("1", _("ja")), ("0", _("nein"))])
+    hosted = YesNoFilter(label=_("hier geführt"))
 
     def by_name(self, rows: Any, _name: str, text: str) -> QuerySet[Partner]:
         return named(rows, text)
@@ -123,7 +124,7 @@ class PartnerPage(ObjectPage[Partner]):
 def _test_item(test: Document) -> Item:
     took = comtest.round_trip(test)
     detail = "" if took is None else _("Antwort nach %(duration)s") % {"duration": display.duration(took)}
-    return Item(display.instant(test.recorded_at), test.get_absolute_url(), detail, display.status_badge(test.status))
+    return Item(display.instant(test.recorded_at), test.get_absolute_url(), detail, wording.outcome_badge(test))
 
 
 class SendTest(ActionView[Partner]):

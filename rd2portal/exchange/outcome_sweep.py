@@ -1,0 +1,102 @@
+"""Carrying what happens to a forward back to the hops before it.
+
+A forward remembers the status that it last reported, so the sweep finds every change, whoever made it. It skips rows
+that are locked and so never waits for intake, nor deadlocks with it.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from dataclasses import asdict
+
+from django.db import transaction
+from django.db.models import F, Q
+
+from rd2portal.exchange import outcome
+from rd2portal.exchange.models import ONWARD_TROUBLE, Document, DocumentQuerySet
+from rd2portal.exchange.outcome import Cause, Outcome
+from rd2portal.formats import versions
+from rd2portal.formats.parties import Role
+from rd2portal.market.models import Partner
+
+_AT_ONCE = 500
+_WORST_FIRST = (
+    *(Outcome.REJECTED, Outcome.UNDELIVERED, Outcome.OVERDUE, Outcome.HELD, Outcome.WAITING),
+    *(Outcome.UNDERWAY, Outcome.AT_PROVIDER, Outcome.ACCEPTED),
+)
+_NOT_NEEDED = ("packed", "stored_findings", "routing")
+
+_Onward = tuple[Outcome, Cause | None]
+
+
+def onward_once_accepted(document: Document, receiver: Partner) -> str:
+    """What is known of the further hops at the moment when the receiver's ACK accepts a sent document."""
+    if document.onward:
+        return document.onward
+    if receiver.hosted:
+        forwarded = Document.objects.filter(parent__parent=document, routing__isnull=False).exists()
+        return Outcome.UNDERWAY if forwarded else ""
+    passes_it_on = receiver.role == Role.DATA_PROVIDER and document.format != versions.STATUS_REQUEST
+    return Outcome.AT_PROVIDER if passes_it_on else ""
+
+
+def carry_back() -> None:
+    unreported = Document.objects.filter(Q(routing__isnull=False) & ~Q(status=F("reported")))
+    progress = True
+    while progress and unreported.exists():
+        with transaction.atomic():
+            progress = _report(dict(_unlocked(unreported).values_list("pk", "parent")[:_AT_ONCE]))
+
+
+def _unlocked(rows: DocumentQuerySet) -> DocumentQuerySet:
+    return rows.select_for_update(skip_locked=True, no_key=True).order_by("pk")
+
+
+def _lock(pks: Iterable[int | None]) -> dict[int | None, Document]:
+    return {row.pk: row for row in _unlocked(Document.objects.filter(pk__in=set(pks))).defer(*_NOT_NEEDED)}
+
+
+def _report(original_of: dict[int, int | None]) -> bool:
+    """Bring these forwards' originals up to date, and the senders' own rows of them; False if all were locked."""
+    received = _lock(original_of.values())
+    sent = _lock(row.parent_id for row in received.values())
+    free = {pk: row for pk, row in received.items() if row.parent_id is None or row.parent_id in sent}
+    changes: dict[_Onward, list[Document]] = defaultdict(list)
+    for pk, (onward, cause) in _worst_forwards(free).items():
+        for row in filter(None, (free[pk], sent.get(free[pk].parent_id))):
+            if (row.onward, row.onward_cause) != (onward, cause and asdict(cause)):
+                changes[onward, cause].append(row)
+    done = [forward for forward, original in original_of.items() if original in free]
+    Document.objects.filter(pk__in=done).update(reported=F("status"))
+    for (onward, cause), rows in changes.items():
+        _store(rows, onward, cause)
+    outcome.announce([row for rows in changes.values() for row in rows])
+    return bool(done)
+
+
+def _worst_forwards(originals: Collection[int | None]) -> dict[int | None, _Onward]:
+    forwards = Document.objects.filter(parent__in=originals, routing__isnull=False).defer(*_NOT_NEEDED)
+    newest = {(row.parent_id, row.peer): row for row in forwards.order_by("pk")}
+    hops: dict[int | None, list[_Onward]] = defaultdict(list)
+    for row in newest.values():
+        hops[row.parent_id].append(_as_further_hop(row))
+    return {pk: min(found, key=lambda hop: _WORST_FIRST.index(hop[0])) for pk, found in hops.items()}
+
+
+def _as_further_hop(forward: Document) -> _Onward:
+    """An accepted hop gives no cause: its text may be about the rest of a bundle."""
+    result = outcome.of(forward)
+    if result == Outcome.DISCARDED:
+        result = Outcome.UNDELIVERED
+    elif result not in _WORST_FIRST:
+        result = Outcome.UNDERWAY
+    return result, outcome.cause(forward) if result in ONWARD_TROUBLE else None
+
+
+def _store(rows: list[Document], onward: Outcome, cause: Cause | None) -> None:
+    """Where a row is itself a forward, it has something to report in turn. New trouble is open again."""
+    values: dict[str, object] = {"onward": onward.value, "onward_cause": cause and asdict(cause), "reported": ""}
+    if onward in ONWARD_TROUBLE:
+        values["dismissed"] = False
+    Document.objects.filter(pk__in=[row.pk for row in rows]).change(**values)
+    for row in rows:
+        vars(row).update(values)
