@@ -1,29 +1,59 @@
-"""Entering activations in a partner's books, and keeping their flags true."""
+"""Entering activations in a partner's books, and keeping their flags and their timeline true."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from django.db import connection
+from django.db.models import F, Q
+
+from activation import stretching
 from activation.curves import Curve, Transfer, span
-from activation.models import Activation
+from activation.models import Activation, Draft, Stretch
+from activation.parties import known_facts
 from activation.stages import Assessment, is_forward
-from rd2portal.exchange.locks import take_turn
+from activation.stretching import Row
 from rd2portal.exchange.models import NOT_IN_EFFECT, Direction, Document
+from rd2portal.formats.activation import codes
 from rd2portal.formats.activation.values import ActivationDocument
+from rd2portal.formats.days import QUARTER_HOUR
+from rd2portal.market.directory import Directory
+from stammdaten.storage import chunks
+
+_FLAGS = ("latest", "current", "awaits_response", "deviates", "refused", "arrived_at")
 
 
-def enter(document: Document, value: ActivationDocument, assessment: Assessment) -> Activation:
+def enter(
+    document: Document, value: ActivationDocument, assessment: Assessment, draft: Draft | None = None
+) -> Activation:
     """Store an accepted or queued document, in the caller's transaction."""
+    activation = entry(document, value, assessment, draft)
+    store([activation])
+    return activation
+
+
+def entry(
+    document: Document, value: ActivationDocument, assessment: Assessment, draft: Draft | None = None
+) -> Activation:
+    """The row for an accepted or queued document, to be given to `store`."""
     curves = [Curve.of(series) for series in value.series]
     first, day, order = value.series[0], value.day, assessment.order
     origin = first.origin if is_forward(value) else None
     starts_at, ends_at = (None, None) if order else span(day, curves)
-    activation = Activation(
+    outgoing = document.direction == Direction.OUT
+    activation: Row = Activation(
         owner_id=document.owner_id,
         document_id=document.pk,
-        outgoing=document.direction == Direction.OUT,
+        outgoing=outgoing,
         peer=document.peer,
         identification=value.document_id,
         version=value.version,
         author=assessment.author,
         original_id=(origin and origin.document_id) or value.document_id,
         addressee=assessment.addressee,
+        requester=draft.source.requester if draft and draft.source else assessment.author,
         order=order,
         document_type=value.document_type,
         status=first.status,
@@ -38,38 +68,113 @@ def enter(document: Document, value: ActivationDocument, assessment: Assessment)
         packed_transfers=[Transfer.of(schedule).pack() for schedule in value.schedules],
         starts_at=starts_at,
         ends_at=ends_at,
+        issued_at=document.recorded_at,
+        arrived_at=None if outgoing else document.recorded_at,
+        withdraws=assessment.withdraws or _ends_what_is_over(draft, ends_at, document),
+        corrects_past=first.status == codes.ACTIVATED,
     )
-    # The usual case is a first version that has just been accepted: there is nothing to displace or to look up.
-    alone = value.version == 1 and not activation.outgoing
-    activation.latest = activation.current = alone
-    activation.awaits_response = alone and activation.asks_for_response
-    activation.save(force_insert=True)
-    if not alone:
-        settle(activation)
-        activation.refresh_from_db(fields=["latest", "current", "awaits_response"])
-    elif order:
-        Activation.objects.filter(pk=order.pk, awaits_response=True).update(awaits_response=False)
-    return activation
+    # The usual case is an order's first version: there is nothing to displace or to look up.
+    # Only a file of the owner's own system can bear the ID of one that was rejected before.
+    activation.alone = value.version == 1 and not order and (draft is not None or not outgoing)
+    activation.sending = document.status
+    activation.latest = activation.alone
+    activation.current = activation.alone and document.status not in NOT_IN_EFFECT
+    activation.awaits_response = activation.current and activation.asks_for_response
+    return activation  # type: ignore[no-any-return]
 
 
-def settle(activation: Activation) -> None:
-    """Work out which of a document's versions is the latest, which one holds, and which order is unanswered."""
-    take_turn(f"activation {activation.owner_id} {activation.peer} {activation.identification}")
-    versions = Activation.objects.versions_of(activation)
-    rows = list(versions.order_by("version", "pk").values_list("pk", "document__status", "order"))
-    # An incoming row exists only if it is accepted, though its document may not say so yet.
-    in_effect = [pk for pk, status, _order in rows if status not in NOT_IN_EFFECT]
-    versions.filter(latest=True).update(latest=False)
-    versions.filter(current=True).update(current=False, awaits_response=False)
-    Activation.objects.filter(pk=rows[-1][0]).update(latest=True)
-    Activation.objects.filter(pk__in=in_effect[-1:]).update(current=True)
-    orders = in_effect[-1:] if activation.is_order else {order for _pk, _status, order in rows}
-    for order in Activation.objects.filter(pk__in=orders, current=True).select_for_update():
-        waits = order.asks_for_response and not order.responses.filter(current=True).exists()
-        if waits != order.awaits_response:
-            Activation.objects.filter(pk=order.pk).update(awaits_response=waits)
+def store(entries: Sequence[Row]) -> None:
+    """Save what `entry` has made. The number of statements does not grow with the number of entries."""
+    Activation.objects.bulk_create(entries)
+    _draw([[row] for row in entries if row.alone], {})
+    settle(*(row for row in entries if not row.alone))
+
+
+def settle(*activations: Activation, travelled: bool = False) -> None:
+    """Work out anew the flags and the timelines of all that concerns these activations' resources and days.
+
+    With `travelled`, the ledger is first asked how far these have come.
+    """
+    for chunk in chunks(activations):
+        rows = _locked_relatives(chunk)
+        before = {pk: _flags(row) for pk, row in rows.items()}
+        if travelled:
+            requests = [rows[each.pk] for each in chunk if stretching.is_request(each)]
+            stretching.note_arrivals(requests, Document.objects.all())
+        documents, answers = stretching.by_document(rows.values()), stretching.answers_by_order(rows.values())
+        for versions in documents:
+            _rank(versions)
+        for row in rows.values():
+            last_word = [answer for answer in answers.get(row.pk, ()) if answer.current][-1:]
+            row.awaits_response = row.current and row.asks_for_response and not row.refused and not last_word
+            row.deviates = any(stretching.answer_deviates(row, answer, rated_power) for answer in last_word)
+        _save_flags(row for pk, row in rows.items() if _flags(row) != before[pk])
+        orders = [versions for versions in documents if versions[0].is_order]
+        for stale in chunks(row.pk for versions in orders for row in versions):
+            Stretch.objects.filter(order__in=stale).delete()
+        _draw(orders, answers)
+        for activation in chunk:
+            for name in _FLAGS:
+                setattr(activation, name, getattr(rows[activation.pk], name))
 
 
 def status_changed(document: Document) -> None:
-    if activation := Activation.objects.filter(document=document).first():
-        settle(activation)
+    settle(*Activation.objects.filter(document=document), travelled=True)
+
+
+def rated_power(activation: Activation) -> Decimal | None:
+    """What a value in per cent is a share of."""
+    facts = known_facts(activation.owner, activation.resource, activation.day, Directory())
+    return facts.rated_power if facts else None
+
+
+def _ends_what_is_over(draft: Draft | None, ends_at: datetime | None, document: Document) -> bool:
+    """Such a withdrawal repeats every value, so only its draft tells what it is."""
+    return bool(draft and draft.only_ends and ends_at and ends_at <= document.recorded_at + QUARTER_HOUR)
+
+
+def _locked_relatives(activations: Sequence[Activation]) -> dict[int, Row]:
+    """All rows of the same owners, resources and days; also of those that a rejected version of the same ID named."""
+    owners = {each.owner_id for each in activations}
+    namesakes = Activation.objects.filter(
+        owner__in=owners, identification__in={each.identification for each in activations}
+    )
+    resources = defaultdict(set)
+    for owner, day, resource in namesakes.values_list("owner", "day", "resource"):
+        resources[owner, day].add(resource)
+    wanted = Q(pk__in=[])
+    for (owner, day), codes_of_day in resources.items():
+        wanted |= Q(owner=owner, day=day, resource__in=codes_of_day)
+    relatives = Activation.objects.filter(wanted)
+    if connection.features.has_select_for_update:  # Read only afterwards, to see what the lock's last holder added.
+        list(relatives.select_for_update(no_key=True).order_by("pk").values_list("pk"))
+    return {row.pk: row for row in relatives.annotate(sending=F("document__status"))}
+
+
+def _rank(versions: Sequence[Row]) -> None:
+    """An incoming row exists only if it is accepted, though its document may not say so yet.
+
+    What a data provider has accepted stays current in its books, since it still has to route it.
+    """
+    in_effect = [row for row in versions if row.sending not in NOT_IN_EFFECT and not (row.outgoing and row.refused)]
+    for row in versions:
+        row.latest = row is versions[-1]
+        row.current = bool(in_effect) and row is in_effect[-1]
+
+
+def _flags(row: Row) -> tuple[Any, ...]:
+    return tuple(getattr(row, name) for name in _FLAGS)
+
+
+def _save_flags(rows: Iterable[Row]) -> None:
+    """Those that cease to be current go first, since a document has only one such version at a time."""
+    alike = defaultdict(list)
+    for row in sorted(rows, key=lambda row: row.current):
+        alike[_flags(row)].append(row.pk)
+    for flags, pks in alike.items():
+        Activation.objects.filter(pk__in=pks).update(**dict(zip(_FLAGS, flags, strict=True)))
+
+
+def _draw(orders: Iterable[Sequence[Row]], answers: dict[int, list[Row]]) -> None:
+    fields = (each for versions in orders for each in stretching.stretches(versions, answers, rated_power))
+    Stretch.objects.bulk_create(Stretch(**each) for each in fields)

@@ -4,14 +4,16 @@ import uuid
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime
+from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from activation import balancing
+from activation import balancing, freezing
 from activation.curves import Curve, Transfer
+from activation.folding import cells_of, position_of
 from activation.measures import Measure, apply, by_position, days_of, idle_curve, quantity
 from activation.models import Activation, Draft
 from activation.queries import pair_up
@@ -52,8 +54,14 @@ def draft_order(
     control_area: str = "",
     planning_id: str = "",
     planning_version: int | None = None,
+    add: bool = False,
 ) -> list[Draft]:
-    """One draft for each day that the measures touch. What is left empty follows from the master data."""
+    """One draft for each day that the measures touch. What is left empty follows from the master data.
+
+    With `add`, a day on which the owner has an order for the resource gets that order's next version.
+    """
+    from activation import adding  # It builds on this module.
+
     actor.require(Right.EDIT, owner.pk)
     batch = uuid.uuid4()
     drafts: list[Draft] = []
@@ -65,10 +73,20 @@ def draft_order(
         curve = idle_curve(day, business_type, unit, direction)
         for measure in measures:
             curve = apply(curve, day, replace(measure, reason=measure.reason or way.reason_for(business_type)))
-        draft = blank(way, batch=batch, process_type=process_type, control_area=control_area)
-        if planning_id and not (drafts and draft.planning_id):  # Planning data cover one day.
-            draft.planning_id, draft.planning_version = planning_id, planning_version
-        drafts.append(store(draft, way, [curve], None, actor=actor, now=now))
+        named = planning_id and not (drafts and way.facts.planning)  # Planning data cover one day.
+        draft = adding.lay(
+            way,
+            [curve],
+            adding.standing_order(way, process_type) if add else None,
+            actor=actor,
+            now=now,
+            planning=(planning_id, planning_version) if named else None,
+            batch=batch,
+            process_type=process_type,
+            control_area=control_area,
+            corrects_past=way.status == codes.ACTIVATED and adding.reaches_back([curve], day, now),
+        )
+        drafts.append(draft)
     return drafts
 
 
@@ -122,6 +140,10 @@ def save_draft(
         draft.planning_id, draft.planning_version = planning
     draft.proposes_transfers |= propose_transfers
     curves = draft.curves if curves is None else curves
+    edited = _edited(draft, curves, transfers)
+    if edited:
+        draft.ending = ""
+        draft.corrects_past |= draft.status == codes.ACTIVATED and min(edited) < position_of(draft.day, now)
     return store(
         draft, way_of(draft, now), curves, None if propose_transfers else transfers, actor=actor, now=now, before=before
     )
@@ -155,6 +177,19 @@ def blank(way: Way, *, control_area: str = "", **fields: Any) -> Draft:
     )
 
 
+def successor(previous: Activation) -> Draft:
+    """An unsaved draft of a document's next version, as yet without values and planning data."""
+    made_from = Draft.objects.filter(sent=previous).first()
+    source = made_from.source if made_from else None
+    copied = ("owner", "document_type", "status", "process_type", "resource", "day", "control_area", "order")
+    return Draft(
+        **{name: getattr(previous, name) for name in copied},
+        replaces=previous,
+        source=source and Activation.objects.versions_of(source).filter(current=True).first(),
+        proposes_transfers=made_from.proposes_transfers if made_from else not previous.packed_transfers,
+    )
+
+
 def store(
     draft: Draft,
     way: Way,
@@ -169,11 +204,14 @@ def store(
     _require_storable(draft, curves, transfers or ())
     curves = [replace(_exact(curve), interval_reasons=by_position(curve.interval_reasons)) for curve in curves]
     draft.packed_curves = [curve.pack() for curve in (_marked(curves, draft.order) if draft.order else curves)]
+    past = freezing.past_for(draft, now)
+    freezing.freeze(draft, past)
     if transfers is not None:
         draft.proposes_transfers = False
         draft.packed_transfers = [_exact(transfer).pack() for transfer in transfers]
-    elif draft.proposes_transfers:
+    elif draft.proposes_transfers and not draft.only_ends:
         draft.packed_transfers = [transfer.pack() for transfer in balancing.propose(draft, way).transfers]
+    freezing.freeze(draft, past)  # Once more, for the schedules.
     action = SAVED if draft.pk else CREATED
     draft.revision += bool(draft.pk)
     draft.changed_at, draft.changed_by = now, actor.user
@@ -188,6 +226,23 @@ def _open(actor: Actor, draft_id: int) -> Draft:
     if draft.sent_id:
         raise Refused(_("Der Entwurf wurde schon gesendet. Änderungen gehen als neue Version hinaus."))
     return draft
+
+
+def _edited(draft: Draft, curves: Sequence[Curve], transfers: Sequence[Transfer] | None) -> set[int]:
+    """The positions in which these values differ from the draft's."""
+    _require_storable(draft, curves, transfers or ())
+    places = cells_of(draft.curves).items() ^ cells_of(curves).items()
+    flows = _flows(draft.transfers) ^ _flows(draft.transfers if transfers is None else transfers)
+    return {position for (_direction, position), _cell in places} | {flow[0] for flow in flows}
+
+
+def _flows(transfers: Sequence[Transfer]) -> set[tuple[int, str, str, Decimal]]:
+    return {
+        (position, each.out_party, each.in_party, value)
+        for each in transfers
+        for position, value in enumerate(each.quantities, 1)
+        if value
+    }
 
 
 def _state(draft: Draft) -> dict[str, Any]:

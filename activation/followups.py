@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
+from uuid import UUID
 
 from django.db import transaction
 from django.db.models import Q
@@ -11,10 +12,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django_stubs_ext import StrOrPromise
 
-from activation import members
+from activation import members, withdrawing
 from activation.curves import Curve, Transfer
-from activation.drafts import blank, save_draft, store
-from activation.measures import idle_curve
+from activation.drafts import blank, save_draft, store, successor
 from activation.models import Activation, Draft
 from activation.queries import compare, last_answer
 from activation.ways import Way, answer_step, answer_way, choose, order_ways, require_facts, way_of
@@ -38,25 +38,36 @@ class Derivation:
 def draft_change(*, actor: Actor, activation_id: int, now: datetime) -> Draft:
     """The next version of the owner's own document, starting from its values."""
     previous = _basis("change", actor, activation_id, now)
-    for draft in Draft.objects.unsent().filter(replaces=previous):
-        if not draft.is_order or any(curve.interval_reasons for curve in draft.curves):
-            return draft
-    draft, way = _next_version(previous, now)
+    if draft := Draft.objects.unsent().filter(replaces=previous, ending="").first():
+        return draft
+    draft = successor(previous)
+    way = way_of(draft, now)
+    latest = way.facts.planning if way.takes_planning else None
+    draft.planning_id, draft.planning_version = latest or (previous.planning_id, previous.planning_version)
     transfers = None if draft.proposes_transfers else previous.transfers
     return store(draft, way, previous.curves, transfers, actor=actor, now=now)
 
 
 @transaction.atomic
-def draft_withdrawal(*, actor: Actor, activation_id: int, now: datetime) -> Draft:
-    """The format has no code for it: the next version simply holds no measure."""
-    previous = _basis("withdraw", actor, activation_id, now)
-    for draft in Draft.objects.unsent().filter(replaces=previous):
-        if not any(curve.interval_reasons for curve in draft.curves):
-            return draft
-    draft, way = _next_version(previous, now)
-    curves = [idle_curve(draft.day, curve.business_type, curve.unit, curve.direction) for curve in previous.curves]
-    zeros = [replace(each, quantities=tuple(0 * value for value in each.quantities)) for each in previous.transfers]
-    return store(draft, way, curves, zeros, actor=actor, now=now)
+def draft_withdrawal(
+    *,
+    actor: Actor,
+    activation_id: int,
+    now: datetime,
+    at: datetime | None = None,
+    following_days: bool = False,
+    batch: UUID | None = None,
+) -> Draft:
+    """The version that ends an order with the running quarter hour, or at the start of the one that holds `at`.
+
+    With `following_days`, a measure that runs on past midnight ends there too, by drafts of the same batch.
+    """
+    order = _basis("withdraw", actor, activation_id, now)
+    latest = order if order.latest else Activation.objects.versions_of(order).get(latest=True)
+    draft = withdrawing.draft_end(latest, at, batch, actor, now)
+    if following_days:
+        withdrawing.draft_following_days(draft, actor, now)
+    return draft
 
 
 @transaction.atomic
@@ -122,22 +133,6 @@ def _basis(name: str, actor: Actor, activation_id: int, now: datetime) -> Activa
     if not FOLLOW_UPS[name].applies(found, now):
         raise Refused(str(FOLLOW_UPS[name].condition))
     return found
-
-
-def _next_version(previous: Activation, now: datetime) -> tuple[Draft, Way]:
-    made_from = Draft.objects.filter(sent=previous).first()
-    source = made_from.source if made_from else None
-    copied = ("owner", "document_type", "status", "process_type", "resource", "day", "control_area", "order")
-    draft = Draft(
-        **{name: getattr(previous, name) for name in copied},
-        replaces=previous,
-        source=source and Activation.objects.versions_of(source).filter(current=True).first(),
-        proposes_transfers=made_from.proposes_transfers if made_from else not previous.packed_transfers,
-    )
-    way = way_of(draft, now)
-    latest = way.facts.planning if way.takes_planning else None
-    draft.planning_id, draft.planning_version = latest or (previous.planning_id, previous.planning_version)
-    return draft, way
 
 
 def _answer(
@@ -217,7 +212,12 @@ def _earlier(activation: Activation) -> Any:
 
 def _can_withdraw(order: Activation, now: datetime) -> bool:
     """Also where the latest version is a withdrawal that did not get through."""
-    return order.is_order and _is_own(order) and _earlier(order).filter(starts_at__isnull=False).exists()
+    if not (order.is_order and order.outgoing and order.author == order.owner.mp_id):
+        return False
+    basis = withdrawing.in_effect(order) if order.latest or order.current else None
+    if basis is None or basis.ends_at is None:
+        return False
+    return not basis.withdraws or now < basis.ends_at  # Its last quarter hour can still be ended at once.
 
 
 def _can_answer(document_type: str) -> Callable[[Activation, datetime], bool]:

@@ -1,18 +1,21 @@
 """Orders, responses and updates as each hosted partner sent or received them, and the clerks' drafts."""
 
 import uuid
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 from django.conf import settings
 from django.db import models
 from django.db.models import F, Q
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from activation.curves import Curve, Transfer
+from activation.folding import State
 from rd2portal.exchange.models import Document
 from rd2portal.formats.activation import codes
+from rd2portal.formats.days import german_day
 from rd2portal.formats.identifiers import resource_kind
 from rd2portal.market.access import OwnedQuerySet
 from rd2portal.market.models import Partner
@@ -94,7 +97,7 @@ class ActivationQuerySet(OwnedQuerySet["Activation"]):
 
 
 class Activation(Content):
-    """One version of an order, response or update. Only its three flags change once it is stored."""
+    """One version of an order, response or update. Once it has left, only its flags and its arrival change."""
 
     owner = models.ForeignKey(Partner, models.PROTECT, verbose_name=_("Mandant"), related_name="+")
     document = models.OneToOneField(Document, models.PROTECT, verbose_name=_("Dokument"), related_name="activation")
@@ -114,9 +117,18 @@ class Activation(Content):
     # The span of an order's measures; empty for a withdrawal and for a response.
     starts_at = models.DateTimeField(_("Beginn"), null=True, blank=True)
     ends_at = models.DateTimeField(_("Ende"), null=True, blank=True)
+    # On whose request: the author, or for an order that carries out another, whoever asked for that one.
+    requester = models.CharField(_("Anfordernder"), max_length=13, blank=True)
+    issued_at = models.DateTimeField(_("gesendet oder erhalten"), default=timezone.now)
+    withdraws = models.BooleanField(_("zieht zurück"), default=False)  # It only repeats what has run.
+    corrects_past = models.BooleanField(_("gilt für den ganzen Tag"), default=False)  # As information does.
 
+    # When a request of ours was delivered to its last known receiver; empty until that one has accepted it.
+    arrived_at = models.DateTimeField(_("angekommen"), null=True, blank=True)
+    refused = models.BooleanField(_("vom Ausführenden abgelehnt"), default=False)  # After the data provider took it.
+    deviates = models.BooleanField(_("Antwort weicht ab"), default=False)
     latest = models.BooleanField(_("neueste Fassung"), default=True)
-    # The highest version that was neither rejected nor discarded and does not wait for approval.
+    # The highest version that was not rejected on any hop, nor discarded, and does not wait for approval.
     current = models.BooleanField(_("gültig"), default=True)
     awaits_response = models.BooleanField(_("Antwort offen"), default=False)
 
@@ -157,11 +169,93 @@ class Activation(Content):
 
     @property
     def is_withdrawal(self) -> bool:
-        return self.is_order and self.starts_at is None
+        return self.is_order and (self.withdraws or self.starts_at is None)
 
     @property
     def asks_for_response(self) -> bool:
         return bool(self.addressee) and not self.is_withdrawal
+
+
+ORDERED_STATES = (State.HOLDS.value, State.PENDING.value)
+AT_PLANT_STATES = (State.HOLDS.value, State.LINGERING.value)
+
+
+def state_choices() -> list[tuple[str, Any]]:
+    return [
+        (State.HOLDS.value, _("gilt")),
+        (State.PENDING.value, _("noch nicht angekommen")),
+        (State.LINGERING.value, _("gilt noch, Änderung nicht angekommen")),
+        (State.REJECTED.value, _("abgelehnt")),
+    ]
+
+
+class StretchQuerySet(OwnedQuerySet["Stretch"]):
+    def at(self, instant: datetime) -> "StretchQuerySet":
+        return self.filter(day=german_day(instant), starts_at__lte=instant, ends_at__gt=instant)
+
+    def between(self, start: datetime, end: datetime) -> "StretchQuerySet":
+        """Those that reach into the span."""
+        return self.filter(day__range=(german_day(start), german_day(end)), starts_at__lt=end, ends_at__gt=start)
+
+    def ordered(self) -> "StretchQuerySet":
+        """What their authors last asked for, whether or not it has arrived."""
+        return self.filter(state__in=ORDERED_STATES)
+
+    def at_plant(self) -> "StretchQuerySet":
+        """What the last receivers have accepted."""
+        return self.filter(state__in=AT_PLANT_STATES)
+
+
+def _amount(label: Any, **options: Any) -> Any:
+    return models.DecimalField(label, max_digits=9, decimal_places=3, **options)
+
+
+class Stretch(models.Model):
+    """A piece of a resource's timeline: quarter hours in a row for which one order says the same.
+
+    `books` replaces an order's rows whenever a version, an answer or a verdict comes, so nothing may link to one.
+    """
+
+    owner = models.ForeignKey(Partner, models.PROTECT, verbose_name=_("Mandant"), related_name="+", db_index=False)
+    resource = models.CharField(_("Ressource"), max_length=16)
+    day = models.DateField(_("Liefertag"))
+    direction = models.CharField(_("Richtung"), max_length=3)
+    starts_at = models.DateTimeField(_("Beginn"))
+    ends_at = models.DateTimeField(_("Ende"))
+    state = models.CharField(_("Stand"), max_length=9, choices=state_choices)
+
+    order = models.ForeignKey(Activation, models.CASCADE, verbose_name=_("Abruf"), related_name="stretches")
+    status = models.CharField(_("Abrufstatus"), max_length=3, choices=status_choices)
+    outgoing = models.BooleanField(_("selbst gesendet"))
+    author = models.CharField(_("Urheber"), max_length=13)
+    requester = models.CharField(_("Anfordernder"), max_length=13)
+    business_type = models.CharField(_("Art der Vorgabe"), max_length=3)
+    unit = models.CharField(_("Einheit"), max_length=3)
+    value = _amount(_("Wert"))
+    reason = models.CharField(_("Vorgabe"), max_length=3)
+
+    answer = models.ForeignKey(
+        Activation, models.CASCADE, verbose_name=_("Antwort"), null=True, blank=True, related_name="+"
+    )
+    # Empty without an answer, and where the answer refuses or leaves out this direction.
+    confirmed = _amount(_("bestätigt"), null=True, blank=True)
+    confirmed_type = models.CharField(_("Art der Antwort"), max_length=3, blank=True)
+    confirmed_unit = models.CharField(_("Einheit der Antwort"), max_length=3, blank=True)
+    deviates = models.BooleanField(_("Antwort weicht ab"), default=False)
+
+    objects = StretchQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("Abschnitt im Tagesverlauf")
+        verbose_name_plural = _("Abschnitte im Tagesverlauf")
+        indexes = [
+            models.Index(name="stretch_by_day", fields=["owner", "day", "resource"]),
+            models.Index(name="stretch_by_resource", fields=["resource", "owner", "ends_at"]),
+        ]
+        constraints = [models.CheckConstraint(name="stretch_lasts", condition=Q(starts_at__lt=F("ends_at")))]
+
+    def __str__(self) -> str:
+        return f"{self.resource} {timezone.localtime(self.starts_at):%d.%m.%Y %H:%M}"
 
 
 class DraftQuerySet(OwnedQuerySet["Draft"]):
@@ -171,6 +265,10 @@ class DraftQuerySet(OwnedQuerySet["Draft"]):
 
 class Draft(Content):
     """What a clerk has entered for one document. It stays after sending, so that sending it again does nothing."""
+
+    class Ending(models.TextChoices):
+        NEXT = "next", _("zur nächsten Viertelstunde")
+        TIMED = "timed", _("zur genannten Zeit")
 
     owner = models.ForeignKey(Partner, models.PROTECT, verbose_name=_("Mandant"), related_name="+")
     # The drafts of a measure across midnight share this, and are sent together or not at all.
@@ -189,6 +287,9 @@ class Draft(Content):
     )
     # Where true, the balancing schedules are proposed anew whenever the values change.
     proposes_transfers = models.BooleanField(_("Ausgleichsfahrpläne vorschlagen"), default=True)
+    ending = models.CharField(_("beendet"), max_length=5, choices=Ending, blank=True)  # Of a withdrawal.
+    # Information whose elapsed quarter hours a clerk has edited. Those of any other draft repeat what held.
+    corrects_past = models.BooleanField(_("berichtigt Vergangenes"), default=False)
     revision = models.PositiveIntegerField(_("Stand"), default=1)  # The optimistic lock.
     changed_at = models.DateTimeField(_("geändert"))
     changed_by = models.ForeignKey(
@@ -211,3 +312,7 @@ class Draft(Content):
 
     def get_absolute_url(self) -> str:
         return reverse("activation:draft", args=[self.pk])
+
+    @property
+    def only_ends(self) -> bool:
+        return bool(self.ending)

@@ -2,18 +2,21 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NoReturn
 
 from activation import footnotes, rules
+from activation.curves import Curve
+from activation.endings import Ending, ending
 from activation.models import Activation
 from activation.parties import case_of, in_charge, known_facts, may_request
-from rd2portal.exchange.models import Document
+from rd2portal.exchange.models import Document, Status
 from rd2portal.formats.activation import codes
 from rd2portal.formats.activation.step_checks import check_as
 from rd2portal.formats.activation.steps import Step, find_steps
 from rd2portal.formats.activation.values import ActivationDocument
 from rd2portal.formats.codes import label
-from rd2portal.formats.findings import FieldPath, Finding, Rule, Severity
+from rd2portal.formats.findings import FieldPath, Finding, Rule, Severity, weigh
 from rd2portal.formats.parties import Role
 from rd2portal.formats.text import Text
 from rd2portal.formats.versions import Version
@@ -37,6 +40,9 @@ class Assessment:
     author: str = ""  # The first sender of the chain.
     addressee: str = ""  # Who is to carry out and answer an order.
     order: Activation | None = None  # What a response or update answers.
+    # The earlier version that this one only ends or shortens. Its resource may be gone, and `facts` None.
+    ends: Activation | None = None
+    withdraws: bool = False  # It leaves nothing after the running quarter hour.
 
 
 class _Stop(Exception):
@@ -45,11 +51,21 @@ class _Stop(Exception):
 
 
 def assess(value: ActivationDocument, version: Version, owner: Partner, directory: Directory) -> Assessment:
-    """Hold a document that the owner receives or sends against the owner's books."""
+    """Hold a document that the owner receives or sends against the owner's books.
+
+    A version that only ends its author's order passes, whatever has become of the resource since.
+    """
+    review = _Review(value, version, owner, directory)
     try:
-        return _Review(value, version, owner, directory).run()
+        assessment = review.run()
     except _Stop as stop:
-        return Assessment(findings=[stop.finding])
+        assessment = Assessment(findings=[stop.finding])
+    ended = review.ending()
+    if ended is None:
+        return assessment
+    if any(finding.is_error for finding in weigh(assessment.findings, directory.severities)):
+        assessment = Assessment(findings=[], author=ended.order.author, addressee=ended.order.addressee)
+    return replace(assessment, ends=ended.order, withdraws=ended.withdraws)
 
 
 def is_forward(value: ActivationDocument) -> bool:
@@ -145,20 +161,34 @@ class _Review:
         originals = set(forwards.values_list("parent", flat=True))
         return [order for order in orders if order.document_id in originals]
 
-    def _same_subject(self) -> Iterator[Finding]:
-        """Otherwise a new version would silently end an order whose receiver is never told."""
+    @cached_property
+    def _earlier(self) -> list[Activation]:
+        """The document's versions that the owner has sent or accepted, lowest first."""
         value = self.value
         if value.version == 1:
-            return
-        earlier = Activation.objects.filter(
+            return []
+        versions = Activation.objects.filter(
             identification=value.document_id,
             peer=(value.receiver if self.outgoing else value.sender).mp_id,
             owner=self.owner,
             document_type=value.document_type,
             outgoing=self.outgoing,
-            current=True,
         )
-        for resource, day in earlier.values_list("resource", "day"):
+        sent = versions.exclude(document__status__in=(Status.APPROVAL, Status.DISCARDED))
+        return list(sent.order_by("version", "pk"))
+
+    def ending(self) -> Ending | None:
+        value = self.value
+        subject = (value.resource, value.day, value.status, self.author)
+        earlier = [each for each in self._earlier if (each.resource, each.day, each.status, each.author) == subject]
+        if not self.is_order or any(each.current and each not in earlier for each in self._earlier):
+            return None
+        return ending([Curve.of(series) for series in value.series], earlier, value.created_at)
+
+    def _same_subject(self) -> Iterator[Finding]:
+        """Otherwise a new version would silently end an order whose receiver is never told."""
+        value = self.value
+        for resource, day in ((each.resource, each.day) for each in self._earlier if each.current):
             if (resource, day) != (value.resource, value.day):
                 found, expected = f"{value.resource} {value.day}", f"{resource} {day}"
                 yield rules.SAME_SUBJECT.finding(

@@ -1,6 +1,7 @@
 """What follows from the master data once a clerk has chosen a resource and a day."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
@@ -164,10 +165,43 @@ def ways_for(*, actor: Actor, owner: Partner, resource: str, day: date, now: dat
 def way_of(draft: Draft, now: datetime) -> Way:
     """Raises Refused where the master data have changed so that the draft's step is no longer open."""
     directory = Directory()
+    if draft.only_ends:
+        return _ending_way(draft, directory, now)
     facts = require_facts(draft.owner, draft.resource, draft.day, directory)
     if draft.order:
         return answer_way(draft.order, draft.document_type, facts, directory, now)
     return choose(order_ways(draft.owner, facts, draft.day, directory, now), draft.status)
+
+
+def _ending_way(draft: Draft, directory: Directory, now: datetime) -> Way:
+    """A withdrawal follows its order, also where the master data would no longer lead there."""
+    order, owner = draft.replaces, draft.owner
+    assert order
+    facts = known_facts(owner, draft.resource, draft.day, directory)
+    with suppress(Refused):
+        way = choose(order_ways(owner, facts, draft.day, directory, now), draft.status) if facts else None
+        if way and way.receiver.mp_id == order.peer and bool(way.facts.dispatch_agent) == bool(order.provider):
+            return way
+    kind, version = order.kind or SR, _version(owner, order.peer, directory, now)
+    receiver, addressee = directory.partner(order.peer), directory.partner(order.addressee)
+    steps = find_steps(
+        version,
+        sender_role=owner.role,
+        receiver_role=receiver.role if receiver else Role.GRID_OPERATOR,
+        document_type=codes.ORDER,
+        status=draft.status,
+        kind=kind,
+    )
+    sender = "anfNB" if addressee and addressee.role == Role.GRID_OPERATOR else "anwNB"
+    return Way(
+        owner=owner,
+        facts=replace(facts or Facts(code=draft.resource, kind=kind), dispatch_agent=order.provider),
+        day=draft.day,
+        step=next((step for step in steps if step.sender == sender), steps[0]),
+        version=version,
+        receiver=directory.party(order.peer),
+        addressee=order.addressee,
+    )
 
 
 def choose(ways: list[Way], status: str) -> Way:

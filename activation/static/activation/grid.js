@@ -92,7 +92,7 @@ grid.tBodies[0].addEventListener("keydown", (event) => {
 // What was copied, less a heading and less leading columns of dates or times.
 function readClipboard(text, numeric) {
   let lines = text.replace(/\r?\n$/, "").split(/\r?\n/).map((line) => line.split("\t").map((cell) => cell.trim()));
-  const isHeading = lines.length > 1 && lines[0].some(Boolean) && !lines[0].some((cell) => /^\d/.test(cell));
+  const isHeading = lines.length > 1 && lines[0].some(Boolean) && !lines[0].some((cell) => /^[-−]?\d/.test(cell));
   if (numeric && isHeading) lines.shift();
   const isLabel = (cell) => TIME.test(cell) || /^\d{1,2}\.\d{1,2}\.\d{2,4}$/.test(cell);
   const labels = numeric ? lines[0].findLastIndex(isLabel) + 1 : 0;
