@@ -12,7 +12,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from activation import books, rules
+from activation import books, freezing, rules
 from activation.advice import advise
 from activation.drafts import DISCARDED
 from activation.models import Activation, Draft
@@ -21,7 +21,7 @@ from activation.queries import last_answer
 from activation.stages import Assessment, assess
 from activation.totals import totals
 from activation.ways import Way, way_of
-from rd2portal.exchange import sending
+from rd2portal.exchange import numbering, sending
 from rd2portal.exchange.drafts.flow import Flow, Parcel, chunks
 from rd2portal.exchange.drafts.review import Checked, Line, Review
 from rd2portal.exchange.locks import take_turn
@@ -65,6 +65,7 @@ def preview_draft(*, actor: Actor, draft_id: int, now: datetime) -> DraftPreview
 
 def preview(draft: Draft, now: datetime, directory: Directory | None = None) -> DraftPreview:
     """Everything that the receiver would object to, as far as the owner's books can tell."""
+    freezing.refresh(draft, now)
     way, directory = way_of(draft, now), directory or Directory()
     value = _compose(draft, way, directory, now)
     assessment = assess(value, way.version, draft.owner, directory)
@@ -208,8 +209,9 @@ def _send(draft: Draft, composed: DraftPreview, actor: Actor, now: datetime) -> 
         raise NotConformant(composed.findings)
     written = sending.Preview(composed.content, composed.findings)
     document = sending.send_previewed(actor=actor, sender=draft.owner, composed=written, now=now)
-    draft.sent = activation = books.enter(document, composed.document, replace(composed.assessment, order=draft.order))
-    draft.save(update_fields=["sent"])
+    assessment = replace(composed.assessment, order=draft.order)
+    draft.sent = activation = books.enter(document, composed.document, assessment, draft)
+    draft.save(update_fields=["sent", "packed_curves", "packed_transfers"])
     facts = {"resource": draft.resource, "day": draft.day, "warnings": [finding.rule for finding in composed.findings]}
     SENT.record(activation, actor=actor, owner_id=draft.owner_id, now=now, after=facts)
     return document
@@ -219,7 +221,7 @@ def _require_up_to_date(draft: Draft) -> None:
     if draft.replaces and not draft.replaces.latest:
         raise Outdated(_("Inzwischen wurde eine neuere Version gesendet. Bitte von ihr ausgehen."))
     basis = draft.order or draft.source
-    if basis and not basis.current:
+    if basis and not basis.current and not draft.only_ends:
         raise Outdated(_("Der zugrunde liegende Abruf gilt so nicht mehr. Bitte von seiner gültigen Version ausgehen."))
     if draft.order and draft.document_type == codes.RESPONSE and last_answer(draft.order) not in (None, draft.replaces):
         raise Outdated(_("Der Abruf wurde inzwischen beantwortet."))
@@ -264,7 +266,7 @@ def _compose(draft: Draft, way: Way, directory: Directory, now: datetime) -> Act
         document_id=previous.identification
         if previous
         else sending.new_document_id(_PREFIXES[draft.document_type], now),
-        version=previous.version + 1 if previous else 1,
+        version=numbering.next_version(previous.document) if previous else 1,
         document_type=draft.document_type,
         process_type=draft.process_type,
         created_at=now.replace(microsecond=0),

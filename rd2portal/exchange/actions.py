@@ -10,11 +10,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django_stubs_ext import StrOrPromise
 
-from rd2portal.exchange import ledger
+from rd2portal.exchange import ledger, outcome
 from rd2portal.exchange.drafts import approval
 from rd2portal.exchange.handlers import registry
 from rd2portal.exchange.locks import take_turn
-from rd2portal.exchange.models import NEEDS_ATTENTION, Direction, Document, Status
+from rd2portal.exchange.models import Direction, Document, Status
 from rd2portal.market.access import Actor, Right
 from rd2portal.market.audit import Action
 from rd2portal.market.directory import Directory
@@ -33,12 +33,15 @@ class DocumentAction:
 def _approve(document: Document, actor: Actor, now: datetime) -> dict[str, Any]:
     approval.require_second_person(document, actor)
     approval.require_still_right(document, now)
-    return {"status": Status.RECEIVED if document.direction == Direction.IN else Status.QUEUED}
+    if document.direction == Direction.IN:
+        return {"status": Status.RECEIVED}
+    return {"status": Status.QUEUED, "queued_at": now, "late": False}
 
 
 def _resend(document: Document, actor: Actor, now: datetime) -> dict[str, Any]:
     approval.require_still_right(document, now)
-    return {"status": Status.EXPORTED, "due_at": None, "decided_at": None, "reason_codes": "", "reason": ""}
+    undecided = {"due_at": None, "decided_at": None, "reason_codes": "", "reason": ""}
+    return {"status": Status.EXPORTED, "queued_at": now, "late": False, **undecided}
 
 
 def _retry(document: Document, actor: Actor, now: datetime) -> dict[str, Any]:
@@ -87,7 +90,7 @@ ACTIONS = {
     "dismiss": DocumentAction(
         gettext_lazy("Als erledigt markieren"),
         Action("document.dismissed", gettext_lazy("Dokument als erledigt markiert")),
-        lambda document: document.status in NEEDS_ATTENTION and not document.dismissed,
+        outcome.needs_attention,
         lambda document, actor, now: {"dismissed": True},
     ),
 }

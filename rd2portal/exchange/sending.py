@@ -109,7 +109,8 @@ def _queue(
     document.set_content(content)
     document.set_findings(findings)
     take_turn(f"send {sender.pk} {document.document_id}")
-    taken = ledger.versions_of(document).exclude(status=Status.DISCARDED).exclude(status=Status.REJECTED)
+    taken = ledger.versions_of(document).exclude(status=Status.REJECTED)
+    taken = taken.exclude(status=Status.DISCARDED, offered_at=None)  # One that was stopped later may have arrived.
     if any((version or 0) >= (document.version or 0) for version in taken.values_list("version", flat=True)):
         raise Refused(_("%(document)s oder eine höhere Version wurde schon gesendet.") % {"document": document})
     ledger.enter(document, resource_codes(message.root))
