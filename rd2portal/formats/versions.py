@@ -29,7 +29,7 @@ class Version:
     valid_from: date | None  # None: it never applied.
     valid_until: date | None  # Exclusive.
     schema: Path
-    table: str  # Names its table of process steps; empty where the format has none.
+    table: str  # Names its table of process steps.
 
     def __str__(self) -> str:
         return self.name

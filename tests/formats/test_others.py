@@ -8,7 +8,7 @@ from rd2portal.formats.findings import NotExpressible
 from rd2portal.formats.message import check, open_message, write
 from rd2portal.formats.others.values import OtherDocument
 from tests.builders.others import DAY, GRID_ASSET, SR, TR, cascade, constraint, costs, outage, planning, status_request
-from tests.builders.parties import resource_id
+from tests.builders.parties import ANB, DP, EIV, VNB, resource_id
 from tests.formats.checking import breaking, swap, without
 from tests.formats.strategies import instants, parties, texts
 
@@ -22,6 +22,18 @@ REQUEST = (
     "<senders_createdDateTime>2026-06-15T08:00:00Z</senders_createdDateTime>"
 )
 AT_A_POINT = swap(cascade(), "<biddingZone", f'<ResourceObject v="{GRID_ASSET}" codingScheme="Z01"/><biddingZone')
+ORIGIN = (
+    f'<OriginalSenderIdentification v="{EIV.mp_id}" codingScheme="NDE"/><OriginalDocumentIdentification v="P"/>'
+    '<OriginalDocumentVersion v="1"/><OriginalDocumentDateTime v="2026-06-15T08:00:00Z"/>'
+    '<OriginalTimeSeriesIdentification v="TS-1"/><Period>'
+)
+
+
+def set_points(quantity, sender=ANB, receiver=DP):
+    """An operator's expected order, in percent."""
+    content = planning(sender, receiver, document_type="Z09", unit="P1", quantity=quantity)
+    content = swap(content, '<BusinessType v="A01"/>', '<BusinessType v="A85"/><Direction v="A01"/>')
+    return swap(content, "<Period>", '<Status v="A36"/><Period>')
 
 
 def last_hour(made):
@@ -56,8 +68,8 @@ RULE_CASES = {
         without(costs(), "Interval"),
     ],
     "other.range": [
-        planning(unit="P1", quantity="999"),
-        planning(unit="P1", quantity="100.001"),
+        set_points("999"),
+        set_points("100.001"),
         swap(outage(), ">1.8<", ">-1.8<"),
         swap(constraint(), '"0.4"', '"1.001"'),
         swap(cascade(), ">40<", ">0<"),
@@ -70,6 +82,14 @@ RULE_CASES = {
         without(constraint(withdrawn=True), "DocStatus"),
     ],
     "other.names-resource": [outage(units=((None, TR),)), outage(units=((None, None),)), planning(resources=("",))],
+    "other.step": [
+        set_points("60", ANB, VNB),
+        set_points("60", EIV, DP),
+        planning(ANB, DP, document_type="Z11"),
+        planning(EIV, ANB),
+        outage(EIV, ANB),
+        costs(DP, DP),
+    ],
     "other.series-kind": [costs(resources=(SR, SR2)), costs(resources=(SR, SR)), planning(resources=(SR, SR))],
     "other.outage-resource": [
         outage(document_type="A76"),
@@ -82,9 +102,33 @@ RULE_CASES = {
         swap(outage(), "B18", "B19"),
     ],
     "other.repeated-quantity": [swap(outage(), ">1.8<", ">0.001<"), swap(outage(), ">1.8<", ">0.000<")],
-    "other.constraint-series": [constraint(withdrawn=True), constraint(resources=()), swap(constraint(), "A77", "B59")],
+    "other.constraint-series": [
+        constraint(withdrawn=True),
+        constraint(resources=()),
+        swap(swap(constraint(), "A77", "B59"), "MAW", "C62").replace(b"12.5", b"1"),
+    ],
     "other.cascade-request": [swap(LIFTING, "<businessType>", REQUEST + "<businessType>"), LIFTING],
     "other.cascade-points": [swap(AT_A_POINT, "Z20", "Z19"), AT_A_POINT, swap(cascade(), "Z20", "Z19")],
+    "other.unusual-step": [
+        status_request(DP, EIV),
+        status_request(ANB, VNB, document_type="Z15"),
+        planning(ANB, VNB, document_type="Z12"),
+    ],
+    "other.resource-kind": [
+        costs(ANB, DP, resources=(resource_id("A", 1),)),
+        costs(ANB, DP, resources=(resource_id("B", 1),)),
+        planning(EIV, DP, resources=(resource_id("A", 1),)),
+    ],
+    "other.origin-missing": [swap(planning(DP, ANB), "<Period>", ORIGIN), planning(DP, ANB), outage(DP, ANB)],
+    "other.origin-unused": [planning(), swap(planning(), "<Period>", ORIGIN)],
+    "other.series-cell": [
+        planning(),
+        planning(unit="P1"),
+        planning(ANB, DP, document_type="Z08"),
+        without(set_points("60"), "Status"),
+        without(costs(), "Direction"),
+        swap(outage(), "A26", "A14"),
+    ],
 }
 WARNINGS = set(list(RULE_CASES)[list(RULE_CASES).index("other.series-kind") :])
 
@@ -116,7 +160,7 @@ def test_a_document_that_breaks_the_rule_is_told_so(rule, case):
         (outage(document_type="A76"), "A76", DAY, (TR,)),
         (cascade(), "Z16", DAY, ()),
         (status_request(), "A60", None, ()),
-        (status_request(document_type="Z15"), "Z15", None, ()),
+        (status_request(DP, ANB, document_type="Z15"), "Z15", None, ()),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -14,6 +14,7 @@ from rd2portal.formats.acknowledgement import steps as ack_steps
 from rd2portal.formats.activation import steps as activation_steps
 from rd2portal.formats.codes import ROLE_ABBREVIATIONS
 from rd2portal.formats.findings import Rule
+from rd2portal.formats.others import steps as other_steps
 from rd2portal.formats.stammdaten import steps as stammdaten_steps
 from rd2portal.formats.stammdaten import usage
 from rd2portal.formats.stammdaten.labels import label_of
@@ -64,6 +65,10 @@ def rule_table(rules):
     return table(("Rule", "Code", "Severity", "Message", "Source"), map(row, rules))
 
 
+def group_of(rule):
+    return GROUPS.get(rule.id.partition(".")[0], GROUPS["other"])
+
+
 def rules_page():
     rules, own = catalogue.rules(), rule_ids("rd2portal.formats")
     yield "# Rules"
@@ -78,7 +83,7 @@ def rules_page():
     yield "`rd2portal validate` applies these."
     for heading in dict.fromkeys(GROUPS.values()):
         yield f"### {heading}"
-        yield rule_table(rule for rule in rules if rule.id in own and GROUPS[rule.id.partition(".")[0]] == heading)
+        yield rule_table(rule for rule in rules if rule.id in own and group_of(rule) == heading)
     yield "## Rules that need stored data"
     yield "Only the apps can raise these, when a document is received or composed."
     left = [rule for rule in rules if rule.id not in own]
@@ -184,6 +189,30 @@ def acknowledgement_section():
     yield table(("Process", "Types answered", "Routes"), rows)
 
 
+def others_section():
+    def row(format, step):
+        marks = ("x" if step.is_forward else "-", "yes" if step.confirmed else "no")
+        return step.process.en, format, step.document_type, step.number, step.route, ", ".join(step.kinds), *marks
+
+    def codes(values):
+        return ", ".join(value or "-" for value in values)
+
+    yield "## The six other formats"
+    yield "Another route is rejected, unless the type has a step that is not confirmed. All else here only warns."
+    yield table(
+        ("Process", "Format", "Type", "Step", "Route", "Objects", "Origin", "Confirmed"),
+        (row(format, step) for (format, _), steps in other_steps.TABLES.items() for step in steps),
+    )
+    yield table(
+        ("Type", "Series", "BusinessType", "Direction", "Unit", "Status"),
+        (
+            (document_type, kind.name, kind.business_type, *map(codes, (kind.directions, kind.units, kind.statuses)))
+            for document_type, kinds in other_steps.SERIES.items()
+            for kind in kinds
+        ),
+    )
+
+
 def steps_page():
     yield "# Process steps"
     yield GENERATED
@@ -196,6 +225,7 @@ def steps_page():
     yield from activation_section()
     yield from stammdaten_section()
     yield from acknowledgement_section()
+    yield from others_section()
 
 
 def main(folder):

@@ -16,6 +16,7 @@ from rd2portal.formats.layouts import LAYOUTS, value_of
 from rd2portal.formats.lexical import write_period
 from rd2portal.formats.others import rules
 from rd2portal.formats.others.notes import check_notes
+from rd2portal.formats.others.step_checks import check_step
 from rd2portal.formats.others.values import OtherDocument, Series
 from rd2portal.formats.versions import Version
 
@@ -71,6 +72,7 @@ DEMANDS = {
 
 def check(value: OtherDocument, root: etree._Element, version: Version, now: datetime) -> Iterator[Finding]:
     demands = DEMANDS[value.format]
+    yield from check_step(value, root, version)
     yield from _document(value, demands)
     elements = root.iterchildren("{*}" + LAYOUTS[value.format].series) if value.series else iter(())
     seen: set[str] = set()
