@@ -11,7 +11,6 @@ class StammdatenConfig(AppConfig):
     def ready(self) -> None:
         from rd2portal.exchange.handlers import registry
         from rd2portal.formats.versions import STAMMDATEN
-        from stammdaten import handler, others
+        from stammdaten import handler
 
         registry.handlers[STAMMDATEN] = handler.HANDLER
-        registry.handlers |= dict.fromkeys(others.FORMATS, others.HANDLER)

@@ -7,10 +7,11 @@ from datetime import date
 from functools import lru_cache
 
 from django.db import connection
+from django.db.models import Exists, OuterRef
 
 from stammdaten import storage
 from stammdaten.merging import merge
-from stammdaten.models import Member, Phase, Resource, State, UnitState
+from stammdaten.models import Member, Phase, Resource, State, Unit, UnitState
 from stammdaten.models.states import StateQuerySet
 from stammdaten.timeline import Stretch, stretches
 from stammdaten.values import Facts, Value, from_json
@@ -48,12 +49,24 @@ def facts_on(owner_id: int, code: str, day: date) -> Facts | None:
     return facts_of(owner_id, [code], day).get(code)
 
 
+def facts_during(owner_id: int, codes: Iterable[str], first: date, last: date) -> dict[str, list[Facts]]:
+    """Of those of the resources that exist on any of these days, the facts of each state, in order."""
+    found: dict[str, list[Facts]] = {}
+    for chunk in storage.chunks(codes):
+        states = State.objects.filter(owner=owner_id, code__in=chunk, starts__lte=last, ends__gt=first)
+        for code, text in states.filter(phase=Phase.EXISTS).order_by("starts").values_list("code", "facts"):
+            found.setdefault(code, []).append(_facts(text))
+    return found
+
+
 def facts_by_unit(owner_id: int, unit_codes: Iterable[str], day: date) -> dict[str, Facts]:
-    """For each TR, the SR to which it belongs on the day."""
+    """For each TR, the SR to which it belongs on the day. If two list it, an operator's youngest report decides."""
     found: dict[str, Facts] = {}
+    reported = Unit.objects.filter(revision=OuterRef("state__operator_report"), code=OuterRef("code"))
     for chunk in storage.chunks(unit_codes):
         units = UnitState.objects.filter(owner=owner_id, code__in=chunk).on(day)
-        found |= {code: _facts(text) for code, text in units.values_list("code", "state__facts")}
+        by_rank = units.order_by(Exists(reported), "state__operator_report__reported_at", "state__operator_report")
+        found |= {code: _facts(text) for code, text in by_rank.values_list("code", "state__facts")}
     return found
 
 

@@ -82,3 +82,88 @@ NOBODY_TO_TELL = rule(
     en="No further receiver is known for this document, so it is not passed on.",
     source="Inferred",
 )
+UNIT_TAKEN = _right(
+    "stammdaten.unit-taken",
+    de="{resource}: Die technische Ressource {found} gehört am {day} zu einer anderen steuerbaren Ressource. Bitte die "
+    "ID prüfen; umhängen kann sie nur ihr Anschlussnetzbetreiber.",
+    en="{resource}: on {day} the technical resource {found} belongs to another controllable resource. Check the ID; "
+    "only its connecting operator can move it.",
+)
+
+_doubt = partial(rule, code="Z16", severity=Severity.WARNING, source="Inferred")
+
+OTHER_ROLE = _doubt(
+    "stammdaten.partner-role",
+    de="{resource}: {found} ist als {expected} genannt, hier aber als {role} angelegt. Bitte die MP-ID prüfen.",
+    en="{resource}: {found} is named as {expected}, but is registered here as {role}. Check the MP-ID.",
+)
+BACK_TO_FORECAST = _doubt(
+    "stammdaten.back-to-forecast",
+    de="{resource} wechselt am {day} vom Planwertmodell zurück ins Prognosemodell. Bitte prüfen, ob das gewollt ist.",
+    en="On {day} {resource} moves from the Planwertmodell back to the Prognosemodell. Check that this is meant.",
+)
+AGENT_NOT_NAMED = _doubt(
+    "stammdaten.agent-not-named",
+    de="{resource}: Der Anschlussnetzbetreiber nennt keinen Einsatzverantwortlichen. Die Meldung gilt erst, wenn er "
+    "{found} nennt.",
+    en="{resource}: the connecting operator names no dispatch agent. The report holds only once it names {found}.",
+)
+OPERATOR_DECIDES = _doubt(
+    "stammdaten.operator-decides",
+    de="{resource}: {found} bleibt bestehen, bis der Anschlussnetzbetreiber die Änderung selbst meldet.",
+    en="{resource}: {found} stays until the connecting operator reports the change itself.",
+)
+UNIT_MOVED = _doubt(
+    "stammdaten.unit-moved",
+    de="Die technische Ressource {found} gehört ab {day} zu {resource}. Bitte auch {expected} ohne sie melden.",
+    en="From {day} the technical resource {found} belongs to {resource}. Also report {expected} without it.",
+)
+
+# Across the versions of planning data, outages, costs and constraints.
+_SCHEMAS = "The formats' XSDs, annotations"
+_version = partial(rule, code="Z16", severity=Severity.ERROR, source=_SCHEMAS)
+
+ID_WITHDRAWN = _version(
+    "versions.id-withdrawn",
+    code="Z14",
+    de="Das Dokument {found} wurde zurückgezogen, seine ID ist damit verbraucht. Bitte eine neue ID verwenden.",
+    en="The document {found} was withdrawn, so its ID is used up. Use a new ID.",
+    source="Allgemeine Festlegungen 6.0a",
+    adjustable=False,
+)
+SERIES_STAYS = _version(
+    "versions.series-stays",
+    de="{resource}: Die Zeitreihe „{found}“ aus Version {expected} fehlt. Bitte weiter mitsenden, wenn nötig mit "
+    "Nullen.",
+    en="{resource}: the series “{found}” of version {expected} is missing. Keep sending it, with zeros if need be.",
+)
+TYPE_STAYS = _version(
+    "versions.type-stays",
+    de="Die vorige Version hatte den Typ {expected}, diese hat {found}. Bitte für einen anderen Typ eine neue ID "
+    "verwenden.",
+    en="The previous version had the type {expected}, this one has {found}. Use a new ID for another type.",
+)
+RESOURCE_STAYS = _version(
+    "versions.resource-stays",
+    de="Die vorige Version galt für {expected}, diese für {found}. Bitte sie zurückziehen und eine neue ID verwenden.",
+    en="The previous version was about {expected}, this one is about {found}. Withdraw it and use a new ID.",
+)
+VERSION_COUNTS = _doubt(
+    "versions.no-gap",
+    de="Die Version ist {found}, erwartet war {expected}. Bitte prüfen, ob eine Version verloren ging.",
+    en="The version is {found}, but {expected} was expected. Check whether a version was lost.",
+    source=_SCHEMAS,
+)
+DAY_STAYS = _doubt(
+    "versions.day-stays",
+    de="Diese Version gilt für den {found} und ersetzt die vorige für den {expected}. Bitte je Tag eine eigene ID "
+    "verwenden.",
+    en="This version is for {found} and replaces the previous one for {expected}. Use an ID of its own for each day.",
+)
+USUAL_SENDER = _doubt(
+    "stammdaten.usual-sender",
+    de="{resource}: Nach Art und Bilanzierungsmodell der Ressource sendet dieser Absender kein {found}. Bitte die "
+    "Stammdaten prüfen.",
+    en="{resource}: by the resource's kind and balancing model, this sender sends no {found}. Check the master data.",
+    source="AcknowledgementDocument application table 1.0f, use cases",
+)

@@ -73,6 +73,11 @@ class Facts:
     def operators(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(self.chain + self.further))
 
+    @property
+    def requesters(self) -> tuple[str, ...]:
+        """The operators that the Z14 names."""
+        return tuple(operator for operator, _group in self.operator_balance_groups)
+
 
 def to_json(value: Any) -> Any:
     """A typed value as JSON data, without its absent fields. Decimals become strings."""

@@ -1,3 +1,5 @@
+"""Ties the app into the exchange."""
+
 from django.apps import AppConfig
 from django.utils.translation import gettext_lazy as _
 
@@ -5,3 +7,9 @@ from django.utils.translation import gettext_lazy as _
 class PlanningConfig(AppConfig):
     name = "activation.planning"
     verbose_name = _("Planungsdaten")
+
+    def ready(self) -> None:
+        from activation.planning import receiving
+        from rd2portal.exchange.handlers import registry
+
+        registry.handlers |= dict.fromkeys(receiving.FORMATS, receiving.HANDLER)

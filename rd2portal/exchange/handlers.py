@@ -1,8 +1,8 @@
 """How apps take part in the exchange, which knows none of them. They register in `AppConfig.ready`."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 
 from rd2portal.exchange.models import Document
 from rd2portal.formats.findings import Finding, FindingsError, weigh
@@ -18,6 +18,15 @@ class Rejected(FindingsError):
     """An incoming document fails a stage. Whatever its handler wrote is rolled back."""
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Rerouting:
+    """Master data have changed who is party to some resources."""
+
+    owner: Partner
+    since: Mapping[str, date]  # By resource, the first day concerned.
+    reported_at: datetime  # What was over by then no longer holds.
+
+
 @dataclass(slots=True, kw_only=True)
 class Incoming:
     """A file on its way through the checks. A handler gets it once all that needs no stored data has passed."""
@@ -29,6 +38,7 @@ class Incoming:
     directory: Directory
     now: datetime
     warnings: list[Finding] = field(default_factory=list)
+    rerouting: Rerouting | None = None  # Set by the handler; acted on after the file's own forwards.
 
     def enforce(self, findings: Iterable[Finding]) -> None:
         """End a stage: reject the document if there is an error, and otherwise keep the warnings."""
@@ -57,6 +67,8 @@ class Handler:
     status_changed: Callable[[Document], None] | None = None
     # The owner sends a ready-made file: check it against stored data (raising NotConformant) and keep it in the books.
     book: Callable[[Document, Message, Actor], None] | None = None
+    # The current version of each received document that holds for those resources, with the forwards due by now.
+    still_holding: Callable[[Rerouting], Iterable[tuple[Document, Sequence[Forward]]]] | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -2,7 +2,9 @@
 
 from collections.abc import Collection, Iterable
 from copy import deepcopy
-from datetime import datetime
+from datetime import datetime, timedelta
+from decimal import Decimal
+from itertools import groupby
 
 from lxml import etree
 
@@ -10,15 +12,23 @@ from rd2portal.formats import versions
 from rd2portal.formats.addressing import check_address
 from rd2portal.formats.codec import MISSING
 from rd2portal.formats.common_rules import UNKNOWN_VERSION
+from rd2portal.formats.days import QUARTER_HOUR
 from rd2portal.formats.findings import NotExpressible
-from rd2portal.formats.layouts import LAYOUTS, Layout, leading, parts, value_of
-from rd2portal.formats.lexical import write_instant
+from rd2portal.formats.header import Header
+from rd2portal.formats.layouts import LAYOUTS, Layout, leading, local_name, parts, value_of
+from rd2portal.formats.lexical import read_period, write_instant
 from rd2portal.formats.message import Message, open_message, write
 from rd2portal.formats.parties import Party, Role
 from rd2portal.formats.text import Text
 from rd2portal.formats.versions import VERSION_ATTRIBUTE, Version
 
 _Children = dict[str, etree._Element]
+
+_WITHDRAWN = "A13"
+_SET_POINT = "A85"
+_INFORMATION = "A07"
+# What a set point holds in a quarter hour without a measure. Any other series holds 0.
+_NO_SET_POINT = {"ActivationTimeSeries": "100.000", "PlannedResourceTimeSeries": "999"}
 
 
 def forward(
@@ -33,11 +43,13 @@ def forward(
     resources: Collection[str] | None = None,
     order: tuple[str, int] | None = None,
     version: Version | str,
+    document_version: int | None = None,
+    extra_series: Iterable[etree._Element] = (),
 ) -> bytes:
     """The forward of a schema-valid message, which itself stays as it is. Raises NotExpressible.
 
     `resources` keeps only the parts about these; `order` is the ID and version by which the receiver knows the order
-    that a response answers.
+    that a response answers. `document_version` replaces the original's number, and `extra_series` follow its series.
     """
     target = _target(message, version)
     check_address(target, document_id, sender, sender_role, receiver, receiver_role)
@@ -51,6 +63,9 @@ def forward(
         _name_origin_in_series(message, root, layout)
     if order:
         _name_order(children, *order)
+    if document_version:
+        _set(children[layout.version], str(document_version))
+    root.extend(extra_series)
     _set(children[layout.document_id], document_id)
     _set(children[layout.created_at], write_instant(created_at))
     _set(children[layout.sender], sender.mp_id, sender.scheme)
@@ -62,6 +77,104 @@ def forward(
         return content
     del root, children  # A large file's copy goes before the next tree is built.
     return convert(open_message(content), target)
+
+
+def withdrawal(
+    held: Message, *, of: Header, document_version: int, created_at: datetime, version: Version | str
+) -> bytes:
+    """The next version of a forward that its receiver holds, with nothing left in it. Raises NotExpressible.
+
+    It is made from what the receiver has, so it shows nothing of the original's new version `of` but number and time.
+    """
+    assert of.created_at
+    layout, root = LAYOUTS[held.format], deepcopy(held.root)
+    children = leading(root)
+    _set(children[layout.version], str(document_version))
+    _set(children[layout.created_at], write_instant(created_at))
+    all_series = list(root.iterchildren("{*}" + layout.series, "{*}ScheduleTimeSeries"))
+    if layout.withdrawal:
+        for series in all_series:
+            root.remove(series)
+        if layout.withdrawal not in children:
+            children[layout.period].addnext(_withdrawn_status(root, layout))
+    else:
+        # Information may correct the past, and none of that day is its former receiver's any longer.
+        informs = held.format == versions.ACTIVATION and held.value.status == _INFORMATION
+        for series in all_series:
+            _zero(series, None if informs else of.created_at)
+            _renumber_origin(series, layout, of)
+    content = _serialise(root)
+    return content if str(version) == held.version else convert(open_message(content), version)
+
+
+def zeroed_series(held: Message, resources: Collection[str], *, of: Header) -> list[etree._Element]:
+    """The series of a forward about these resources, at zero: planning data and costs may not lose a series."""
+    copies = [deepcopy(part) for part, codes in parts(held.root) if codes[0] in resources]
+    for series in copies:
+        _zero(series, of.created_at)
+        _renumber_origin(series, LAYOUTS[held.format], of)
+    return copies
+
+
+def is_zeroed(series: etree._Element, since: datetime) -> bool:
+    """Whether a series of planning data or costs says nothing for the quarter hours that begin after an instant."""
+    zeroed = deepcopy(series)
+    _zero(zeroed, since)
+    return _quantities(zeroed) == _quantities(series)
+
+
+def _quantities(series: etree._Element) -> list[Decimal]:
+    """Each value once for as long as it lasts."""
+    values = (Decimal(value_of(quantity).strip() or 0) for quantity in series.iter("{*}Qty"))
+    return [value for value, _run in groupby(values)]
+
+
+def _withdrawn_status(root: etree._Element, layout: Layout) -> etree._Element:
+    namespace, brace, _ = str(root.tag).rpartition("}")
+    status = root.makeelement(namespace + brace + layout.withdrawal)
+    if namespace:
+        etree.SubElement(status, namespace + brace + "value").text = _WITHDRAWN
+    else:
+        status.set("v", _WITHDRAWN)
+    return status
+
+
+def _zero(series: etree._Element, since: datetime | None) -> None:
+    """Take away a series' values and measures, but for the quarter hours that had begun by `since`."""
+    span = read_period(value_of(series.find("{*}Period/{*}TimeInterval")))
+    begun = 0 if since is None else max(0, (since - span.start - timedelta(seconds=1)) // QUARTER_HOUR + 1)
+    coming = [each for each in series.iter("{*}Interval") if int(value_of(each.find("{*}Pos"))) > begun]
+    if local_name(series) == "CostTimeSeries":
+        if span.start + begun * QUARTER_HOUR < span.end:
+            _zero_from(series, begun + 1, coming)
+        return
+    is_set_point = value_of(series.find("{*}BusinessType")).strip() == _SET_POINT
+    idle = _NO_SET_POINT[local_name(series)] if is_set_point else "0.000"
+    for interval in coming:
+        del interval[2:]  # After Pos and Qty come the reasons, which mark a measure.
+        interval[1].set("v", idle)
+
+
+def _zero_from(series: etree._Element, position: int, replaced: list[etree._Element]) -> None:
+    """A price holds until the next position, so one point at zero ends it."""
+    period = series.find("{*}Period")
+    assert period is not None
+    point = deepcopy(period[-1])
+    point[0].set("v", str(position))
+    point[1].set("v", "0.00")
+    for interval in replaced:
+        period.remove(interval)
+    if position == 1 or Decimal(value_of(period[-1][1])):
+        period.append(point)
+
+
+def _renumber_origin(series: etree._Element, layout: Layout, of: Header) -> None:
+    children = leading(series)
+    first = of.origin if of.origin and of.origin.version and of.sender_role == Role.DATA_PROVIDER else of
+    _sender, _id, number, made, _series_id = layout.origin
+    if number in children and made in children and first.created_at:
+        _set(children[number], str(first.version))
+        _set(children[made], write_instant(first.created_at))
 
 
 def convert(message: Message, version: Version | str) -> bytes:
