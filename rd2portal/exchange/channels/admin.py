@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 
 from rd2portal.market.admin_base import AuditedAdmin
 
+from .advice import warnings_about
 from .forms import CertificateForm, ChannelForm, MailboxForm
 from .models import Certificate, CertificateQuerySet, Channel, Kind, Mailbox
 
@@ -29,8 +30,13 @@ class _TestableAdmin(AuditedAdmin[_Server]):
 
         for row in rows:
             for outcome in check(row, now=timezone.now()):
-                level = messages.ERROR if outcome.fault else messages.SUCCESS
-                self.message_user(request, f"{row} – {outcome.step}: {outcome.fault or _('in Ordnung.')}", level)
+                if outcome.fault:
+                    level, text = messages.ERROR, outcome.fault
+                elif outcome.warning:
+                    level, text = messages.WARNING, outcome.warning
+                else:
+                    level, text = messages.SUCCESS, str(_("in Ordnung."))
+                self.message_user(request, f"{row} – {outcome.step}: {text}", level)
 
     def response_add(self, request: HttpRequest, obj: _Server, post_url_continue: str | None = None) -> HttpResponse:
         self._test_if_asked(request, obj)
@@ -47,6 +53,9 @@ class _TestableAdmin(AuditedAdmin[_Server]):
             posted["_continue"] = "1"
             request.POST = posted  # type: ignore[assignment]
             transaction.on_commit(partial(self.test_connection, request, [row]))
+        else:
+            for warning in warnings_about(row):
+                self.message_user(request, f"{row}: {warning}", messages.WARNING)
 
 
 def _section(title: Any, kinds: Iterable[Kind], *fields: Any) -> Any:
@@ -56,11 +65,11 @@ def _section(title: Any, kinds: Iterable[Kind], *fields: Any) -> Any:
 @admin.register(Channel)
 class ChannelAdmin(_TestableAdmin[Channel]):
     form = ChannelForm
-    list_display = ["partner", "kind", "destination", "envelope"]
+    list_display = ["partner", "kind", "destination", "envelope", "warnings"]
     list_filter = ["kind", "envelope"]
     list_select_related = ["partner"]
     search_fields = ["partner__name", "partner__mp_id", "address", "host", "url"]
-    readonly_fields = ["ssh_public_key"]
+    readonly_fields = ["ssh_public_key", "received_cipher"]
     fieldsets = [
         (None, {"fields": ["partner", "kind"]}),
         _section(_("E-Mail"), [Kind.EMAIL], "address"),
@@ -68,7 +77,7 @@ class ChannelAdmin(_TestableAdmin[Channel]):
             "SFTP",
             [Kind.SFTP],
             *("host", "port", "username", "new_ssh_key", "passphrase", "ssh_public_key", "host_keys"),
-            *("send_folder", "receive_folder"),
+            *("send_folder", "upload", "receive_folder"),
         ),
         _section(
             "HTTPS",
@@ -76,11 +85,15 @@ class ChannelAdmin(_TestableAdmin[Channel]):
             *("url", "api_version", "trusted_certificates", "client_certificate"),
             *("new_token", "drop_token", "new_inbound_token", "drop_inbound_token"),
         ),
-        _section("S/MIME", [Kind.EMAIL, Kind.SFTP, Kind.HTTPS], "envelope", "cipher", "digest"),
+        _section("S/MIME", [Kind.EMAIL, Kind.SFTP, Kind.HTTPS], "envelope", "cipher", "digest", "received_cipher"),
     ]
 
     class Media:
         js = ["channels/sections.js"]
+
+    @admin.display(description=_("Hinweis"))
+    def warnings(self, channel: Channel) -> str:
+        return " ".join(warnings_about(channel))
 
     @admin.display(description=_("Ziel"))
     def destination(self, channel: Channel) -> str:
@@ -110,6 +123,10 @@ class MailboxAdmin(_TestableAdmin[Mailbox]):
                 ]
             },
         ),
+        (
+            _("OAuth 2 statt der Passwörter"),
+            {"fields": ["oauth_token_url", "oauth_client_id", "new_oauth_secret", "oauth_scope"]},
+        ),
     ]
 
 
@@ -133,7 +150,7 @@ class CertificateAdmin(AuditedAdmin[Certificate]):
     search_fields = ["subject", "fingerprint", "partners__name", "partners__mp_id"]
     filter_horizontal = ["partners"]
     fields = ["partners", "purpose", "pem", "new_private_key", "passphrase", "use_from", "revoked"]
-    _FACTS = ["subject", "addresses", "valid_from", "valid_until", "fingerprint"]
+    _FACTS = ["subject", "addresses", "valid_from", "valid_until", "signs", "encrypts", "fingerprint"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Certificate]:
         return super().get_queryset(request).prefetch_related("partners")

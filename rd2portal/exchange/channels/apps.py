@@ -4,7 +4,7 @@ from django.apps import AppConfig
 from django.core import checks
 from django.utils.translation import gettext_lazy as _
 
-from .checks import check_openssl, check_settings
+from .checks import check_openssl, check_openssl_version, check_settings
 
 
 class ChannelsConfig(AppConfig):
@@ -14,4 +14,5 @@ class ChannelsConfig(AppConfig):
 
     def ready(self) -> None:
         checks.register(check_settings)
+        checks.register(check_openssl_version, "channels")
         checks.register(check_openssl, deploy=True)

@@ -35,6 +35,7 @@ class Arrival:
     peer: str  # The sender's MP-ID as the channel proves it, or "".
     key: str  # 64 hex digits: the same when this arrival is read again, new for a resend.
     quarantine: str = ""  # Why the file must be neither processed nor answered.
+    fleeting: bool = False  # Its source has let go of it already, so it must be stored before anything else is done.
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,7 +62,7 @@ class Sender(Protocol):
 
 
 class Source(Protocol):
-    """One visit to a place where files arrive. Leaving it raises `ChannelError` for files it had to pass over."""
+    """One visit to a place where files arrive. Leaving it raises `FileFailed` for files it had to pass over."""
 
     def __enter__(self) -> Self: ...
 

@@ -1,9 +1,11 @@
 """Start-up checks of the channels' settings."""
 
+import re
 import shutil
 from collections.abc import Callable, Iterable
 from functools import partial
 from ipaddress import ip_network
+from urllib.parse import urlsplit
 
 from cryptography.fernet import Fernet
 from django.conf import settings
@@ -17,6 +19,12 @@ def _all_pass(parse: Callable[[str], object], values: Iterable[str]) -> bool:
     except ValueError:
         return False
     return True
+
+
+def _parse_proxy(text: str) -> None:
+    address = urlsplit(text)
+    if text and (address.scheme != "http" or not address.hostname or address.port == 0):
+        raise ValueError
 
 
 def check_settings(**_arguments: object) -> list[checks.CheckMessage]:
@@ -37,6 +45,12 @@ def check_settings(**_arguments: object) -> list[checks.CheckMessage]:
             settings.CHANNEL_TIMEOUT > 0 and settings.CHANNEL_POLL_SECONDS > 0,
             "RD2_CHANNEL_TIMEOUT and RD2_CHANNEL_POLL_SECONDS must be above zero.",
         ),
+        (0 <= settings.CHANNEL_SETTLE_SECONDS <= 60, "RD2_CHANNEL_SETTLE_SECONDS must be from 0 to 60."),
+        (
+            _all_pass(_parse_proxy, [settings.OUTBOUND_PROXY]),
+            "RD2_OUTBOUND_PROXY must look like http://proxy.example:3128, with user:password@ if it needs a login.",
+        ),
+        (re.fullmatch(r"[A-Za-z0-9.:\[\]-]*", settings.EHLO_NAME), "RD2_EHLO_NAME must be a host name."),
     )
     return [
         checks.Error(message, id=f"channels.E{number:03}")
@@ -49,3 +63,13 @@ def check_openssl(**_arguments: object) -> list[checks.CheckMessage]:
     if shutil.which(settings.OPENSSL):
         return []
     return [checks.Warning("S/MIME needs OpenSSL 3: install it, or name it in RD2_OPENSSL.", id="channels.W001")]
+
+
+def check_openssl_version(**_arguments: object) -> list[checks.CheckMessage]:
+    from .cms import outdated_version  # Its libraries are slow to load.
+
+    if version := outdated_version():
+        message = f"S/MIME needs OpenSSL 3 or later, but {settings.OPENSSL} is {version!r}."
+        hint = "Name a newer one in RD2_OPENSSL. Until then no envelope is sent or opened, and mail stays where it is."
+        return [checks.Warning(message, hint=hint, id="channels.W002")]
+    return []

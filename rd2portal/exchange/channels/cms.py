@@ -1,7 +1,9 @@
 """Signing, encrypting, decrypting and verifying, all done by `openssl cms`."""
 
 import os
+import re
 import subprocess
+from functools import lru_cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -18,6 +20,24 @@ _SALT_BYTES = {"sha256": 32, "sha512": 64}
 
 class CmsFailed(Exception):
     """OpenSSL ran and refused its input."""
+
+    output = ""  # All that it said.
+
+
+@lru_cache
+def _version_of(program: str) -> str:
+    done = subprocess.run([program, "version"], capture_output=True, timeout=settings.CHANNEL_TIMEOUT, check=True)
+    return printable(done.stdout.decode(errors="replace").strip(), 80)
+
+
+def outdated_version() -> str:
+    """What the program calls itself, if it is not OpenSSL 3 or later. One that does not run is found out on use."""
+    try:
+        version = _version_of(settings.OPENSSL)
+    except (OSError, subprocess.SubprocessError):
+        return ""
+    major = re.match(r"OpenSSL (\d+)\.", version)
+    return "" if major and int(major[1]) >= 3 else version or settings.OPENSSL
 
 
 def sign(entity: bytes, *, certificates: str, private_key: str, digest: str) -> bytes:
@@ -50,11 +70,26 @@ def verify(entity: bytes, *, known: str) -> tuple[bytes, list[x509.Certificate]]
 
     `known` holds certificates to look in when the signature does not bring its own.
     """
+    return _verify(entity, [], known)
+
+
+def verify_der(signature: bytes, content: bytes | None, *, known: str) -> tuple[bytes, list[x509.Certificate]]:
+    """Like `verify`, for a signature that holds its content or is over exactly these bytes."""
+    if content is None:
+        return _verify(signature, ["-inform", "DER", "-binary"], known)
+    with TemporaryDirectory(prefix="rd2portal-") as folder:
+        detached = Path(folder, "signature.der")
+        detached.write_bytes(signature)
+        options: list[str | Path] = ["-inform", "DER", "-binary", "-in", detached, "-content", "/dev/stdin"]
+        return _verify(content, options, known)
+
+
+def _verify(given: bytes, options: list[str | Path], known: str) -> tuple[bytes, list[x509.Certificate]]:
     with TemporaryDirectory(prefix="rd2portal-") as folder:
         signers, candidates = Path(folder, "signers.pem"), Path(folder, "known.pem")
         candidates.write_text(known)
         lookup: list[str | Path] = ["-certfile", candidates] if known else []
-        content = _run(["-verify", "-noverify", "-signer", signers, *lookup], entity)
+        content = _run(["-verify", "-noverify", "-signer", signers, *lookup, *options], given)
         try:
             return content, x509.load_pem_x509_certificates(signers.read_bytes())
         except (ValueError, x509.InvalidVersion) as error:
@@ -66,6 +101,9 @@ def _key_options(**options: object) -> list[str]:
 
 
 def _run(arguments: list[str | Path], content: bytes, passphrase: str = "") -> bytes:
+    if version := outdated_version():  # It would refuse good mail, which must not count against the mail.
+        _version_of.cache_clear()  # So that an update helps without a restart.
+        raise Unreachable(_("S/MIME braucht OpenSSL 3 oder neuer; hier läuft „%(version)s“.") % {"version": version})
     inherited = {name: value for name, value in os.environ.items() if name.startswith(("PATH", "OPENSSL_", "LD_"))}
     try:
         done = subprocess.run(
@@ -83,5 +121,8 @@ def _run(arguments: list[str | Path], content: bytes, passphrase: str = "") -> b
     if done.returncode < 0:  # Killed, which says nothing about the input.
         raise Unreachable(_("OpenSSL wurde abgebrochen."))
     if done.returncode:
-        raise CmsFailed(printable(done.stderr.decode(errors="replace").partition("\n")[0]))
+        output = done.stderr.decode(errors="replace")
+        failure = CmsFailed(printable(output.partition("\n")[0]))
+        failure.output = output
+        raise failure
     return done.stdout

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from rd2portal.market.models import Partner
 
+from .advice import warnings_about
 from .base import ChannelError
 from .identities import certificate_of
 from .imap import MailSource
@@ -22,10 +23,12 @@ from .smtp import SmtpSession
 class Outcome:
     step: str
     fault: str  # Empty if the step worked.
+    warning: str = ""  # What may cause trouble although it worked.
 
 
 def check(row: Channel | Mailbox, *, now: datetime) -> list[Outcome]:
-    return check_channel(row) if isinstance(row, Channel) else check_mailbox(row, now=now)
+    outcomes = check_channel(row) if isinstance(row, Channel) else check_mailbox(row, now=now)
+    return outcomes + [Outcome(_("Hinweis"), "", warning) for warning in warnings_about(row)]
 
 
 def check_channel(channel: Channel) -> list[Outcome]:
@@ -60,11 +63,12 @@ def _own_partners(channel: Channel) -> list[Partner]:
 
 
 def _attempt(step: str, action: Callable[[], object]) -> Outcome:
+    """A text that the action returns is a warning."""
     try:
-        action()
+        result = action()
     except ChannelError as error:
         return Outcome(step, str(error))
-    return Outcome(step, "")
+    return Outcome(step, "", result if isinstance(result, str) else "")
 
 
 def _visit(server: SmtpSession | MailSource) -> None:
@@ -77,6 +81,9 @@ def _send(channel: Channel, own: Partner) -> None:
         sender.probe()
 
 
-def _list_remote(channel: Channel) -> None:
+def _list_remote(channel: Channel) -> str:
     with SftpSource([channel]) as source:
         source.files()
+        if source.may_remove():
+            return ""
+    return _("Der Server erlaubt kein Löschen. Das geht nur gut, wenn er abgeholte Dateien selbst entfernt.")

@@ -2,6 +2,7 @@
 
 import email
 import gzip
+import logging
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from datetime import datetime
 from email import policy
 from email.errors import MessageError
 from email.header import decode_header, make_header
-from email.message import EmailMessage, Message
+from email.message import EmailMessage
 from email.parser import BytesHeaderParser
 from typing import Self
 
@@ -23,16 +24,17 @@ from rd2portal.market.models import Partner
 from . import cms, vault
 from .base import Arrival, Unreachable
 from .identities import certificate_of
-from .models import Certificate, Channel, Purpose
+from .layers import Untrusted, payload, peel
+from .models import Certificate, Channel, Cipher, Purpose
 from .names import printable
 from .peers import choose_peer
 from .pem import fingerprint
 
+log = logging.getLogger(__name__)
+
 # File names stay on one line, since not every receiver can join a folded one.
 _POLICY = policy.SMTP.clone(max_line_length=998)
 _BASE64_POLICY = policy.SMTP.clone(max_line_length=76)
-_ENVELOPE_TYPES = {"application/pkcs7-mime", "application/x-pkcs7-mime"}
-_DER_SEQUENCE = b"\x30"
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,22 +89,22 @@ def _attached(name: str, content: bytes) -> bytes:
     return mail.as_bytes(policy=_POLICY)
 
 
-class _Untrusted(Exception):
-    """Why an envelope goes into quarantine."""
-
-
 def unseal(name: str, envelope: bytes, *, key: str, now: datetime, among: Collection[str] | None = None) -> Arrival:
     """The file inside with its signer as peer, or else the whole envelope, marked for quarantine.
 
     `among` limits the signer to these MP-IDs. A fault on our side raises `Unreachable`, so that the envelope stays put.
     """
     try:
-        entity, signers = _verify(_decrypt(_enveloped_data(envelope)), now)
-        proven = _holders(signers, now, among)
-        name, content = _only_file(entity)
-    except _Untrusted as reason:
+        if len(envelope) > MAX_BYTES:
+            raise Untrusted(_("Die Nachricht ist größer als erlaubt. Nur ihr Anfang wurde aufbewahrt."))
+        opened = peel(envelope)
+        proven = _holders(opened.signers, now, among)
+        name, content = _only_file(opened.entity)
+    except Untrusted as reason:
         return Arrival(printable(name), envelope, "", key, str(reason))
-    return Arrival(printable(name), content, choose_peer(proven, content), key)
+    peer = choose_peer(proven, content)
+    _note_cipher(peer, opened.cipher)
+    return Arrival(printable(name), content, peer, key)
 
 
 def arrival_from(channels: list[Channel], name: str, content: bytes, *, key: str, now: datetime) -> Arrival:
@@ -126,51 +128,16 @@ def _decoded(header: str) -> str:
     return " ".join(header.split())
 
 
-def _enveloped_data(envelope: bytes) -> bytes:
-    if len(envelope) > MAX_BYTES:
-        raise _Untrusted(_("Die Nachricht ist größer als erlaubt. Nur ihr Anfang wurde aufbewahrt."))
-    if envelope.startswith(_DER_SEQUENCE):
-        return envelope
-    mail = BytesHeaderParser().parsebytes(envelope)
-    if mail.get_content_type() == "multipart/signed" or "signed-data" in str(mail["Content-Type"]).lower():
-        raise _Untrusted(_("Die Nachricht ist signiert, aber nicht verschlüsselt."))
-    if mail.get_content_type() not in _ENVELOPE_TYPES:
-        raise _Untrusted(_("Die Nachricht ist weder signiert noch verschlüsselt."))
-    return _payload(mail)
-
-
-def _decrypt(der: bytes) -> bytes:
-    # Expired keys too: a mail can have waited in the mailbox, and its trust comes from the signature alone.
-    ours = Certificate.objects.filter(purpose=Purpose.SMIME, revoked=False).exclude(private_key="")
-    fault = None if ours else Unreachable(_("Zum Entschlüsseln ist kein eigenes S/MIME-Zertifikat hinterlegt."))
-    for certificate in ours:
-        try:
-            with suppress(cms.CmsFailed):
-                return cms.decrypt(
-                    der, certificates=certificate.pem, private_key=vault.decrypt(certificate.private_key)
-                )
-        except Unreachable as error:
-            fault = error
-    raise fault or _Untrusted(
-        _("Die Nachricht lässt sich nicht entschlüsseln: Sie wurde verändert oder gilt keinem unserer Zertifikate.")
-    )
-
-
-def _verify(entity: bytes, now: datetime) -> tuple[bytes, list[x509.Certificate]]:
-    if BytesHeaderParser().parsebytes(entity[:65536]).get_content_type() not in {"multipart/signed", *_ENVELOPE_TYPES}:
-        raise _Untrusted(_("Die Nachricht ist nicht signiert."))
-    with suppress(cms.CmsFailed):
-        return cms.verify(entity, known="")
-    registered = Certificate.objects.valid(now).filter(purpose=Purpose.SMIME, private_key="")
-    try:  # A signature need not bring its certificate along.
-        return cms.verify(entity, known="".join(registered.values_list("pem", flat=True)))
-    except cms.CmsFailed:
-        raise _Untrusted(_("Die Signatur ist ungültig: Die Nachricht wurde verändert oder ist beschädigt.")) from None
+def _note_cipher(peer: str, cipher: str) -> None:
+    if cipher != Cipher.AES_128_GCM:
+        log.warning("%s encrypts with %s; the market allows only AES-128-GCM.", peer, cipher)
+    if channel := Channel.objects.filter(partner__mp_id=peer).exclude(received_cipher=cipher).first():
+        Channel.objects.filter(pk=channel.pk).update(received_cipher=cipher)
 
 
 def _holders(signers: list[x509.Certificate], now: datetime, among: Collection[str] | None) -> set[str]:
     registered = Certificate.objects.filter(purpose=Purpose.SMIME, fingerprint__in=map(fingerprint, signers))
-    holders = Partner.objects.filter(hosted=False, certificates__in=registered.valid(now))
+    holders = Partner.objects.filter(hosted=False, certificates__in=registered.valid(now).filter(signs=True))
     proven = {mp_id for mp_id in holders.values_list("mp_id", flat=True) if among is None or mp_id in among}
     if proven:
         return proven
@@ -181,9 +148,11 @@ def _holders(signers: list[x509.Certificate], now: datetime, among: Collection[s
         reason = _("Das Zertifikat der Signatur ist gesperrt: %(certificate)s.")
     elif not certificate.valid_from <= now < certificate.valid_until:
         reason = _("Das Zertifikat der Signatur ist abgelaufen oder noch nicht gültig: %(certificate)s.")
+    elif not certificate.signs:
+        reason = _("Das Zertifikat der Signatur ist nicht zum Signieren zugelassen (Key Usage): %(certificate)s.")
     else:
         reason = _("Das Zertifikat der Signatur gehört keinem Partner dieses Übertragungswegs: %(certificate)s.")
-    raise _Untrusted(reason % {"certificate": certificate or fingerprint(signers[0])})
+    raise Untrusted(reason % {"certificate": certificate or fingerprint(signers[0])})
 
 
 def _only_file(entity: bytes) -> tuple[str, bytes]:
@@ -191,15 +160,10 @@ def _only_file(entity: bytes) -> tuple[str, bytes]:
         parts = [part for part in email.message_from_bytes(entity).walk() if not part.is_multipart()]
         files = [(_decoded(name), part) for part in parts if (name := part.get_filename())]
     except (RecursionError, ValueError):
-        raise _Untrusted(_("Der Aufbau der Nachricht ist nicht lesbar.")) from None
+        raise Untrusted(_("Der Aufbau der Nachricht ist nicht lesbar.")) from None
     # Beside a document, a logo or a business card does not count.
     files = [(name, part) for name, part in files if name.lower().endswith((".xml", ".gz"))] or files
     if len(files) != 1:
-        raise _Untrusted(_("Die Nachricht enthält %(count)s Dateien statt genau einer.") % {"count": len(files)})
+        raise Untrusted(_("Die Nachricht enthält %(count)s Dateien statt genau einer.") % {"count": len(files)})
     name, part = files[0]
-    return name, _payload(part)
-
-
-def _payload(part: Message) -> bytes:
-    payload = part.get_payload(decode=True)
-    return payload if isinstance(payload, bytes) else b""
+    return name, payload(part)

@@ -14,8 +14,8 @@ from django.utils.translation import gettext as _
 from rd2portal.formats.filenames import safe_name
 from rd2portal.formats.parsing import MAX_BYTES
 
-from .base import Arrival, Unreachable
-from .names import SETTLE_SECONDS, TEMPORARY_PREFIX, arrival_key, is_unfinished, numbered, printable, temporary_name
+from .base import Arrival, FileFailed, Unreachable
+from .names import SETTLE_SECONDS, TEMPORARY_PREFIX, arrival_key, is_left_alone, numbered, printable, temporary_name
 
 STALE_SECONDS = 3600
 _MP_ID = re.compile(r"[0-9]{13}")
@@ -24,21 +24,25 @@ _swept_at: dict[Path, float] = {}
 
 
 class _Waiting(NamedTuple):
+    """Sorts oldest first."""
+
+    by_todays_clock: bool  # False if it was written before the clock was set back.
     modified_ns: int
     name: str
     folder: str
     path: str
     identity: tuple[int, int, int]
+    age: float  # Seconds since it was written. Below zero, the clock cannot tell.
 
 
 def _identity(status: os.stat_result) -> tuple[int, int, int]:
     return status.st_ino, status.st_ctime_ns, status.st_size
 
 
-def _has_settled(status: os.stat_result, now: float) -> bool:
-    # A modification time from a clock that runs ahead says nothing; the change time is always this machine's.
-    written = status.st_ctime if status.st_mtime > now else status.st_mtime
-    return now - written >= SETTLE_SECONDS
+def _age(status: os.stat_result) -> float:
+    # A modification time from a writer's clock that runs ahead says nothing; the change time is the file system's.
+    now = time.time()
+    return now - (status.st_ctime if status.st_mtime > now else status.st_mtime)
 
 
 def _cause(path: object, error: OSError) -> str:
@@ -59,10 +63,10 @@ class FolderSource:
     def __exit__(self, *exc_info: object) -> None:
         if self._problems and exc_info[0] is None:
             causes = "; ".join(self._problems[:5])
-            raise Unreachable(_("Im Eingangsordner nicht lesbar oder nicht löschbar: %(causes)s") % {"causes": causes})
+            raise FileFailed(_("Im Eingangsordner nicht lesbar oder nicht löschbar: %(causes)s") % {"causes": causes})
 
     def waiting(self) -> Iterator[Arrival]:
-        for file in sorted(self._list(str(self._inbox), "", time.time())):
+        for file in sorted(self._settled()):
             try:
                 content = self._read(file)
             except OSError as error:
@@ -79,10 +83,19 @@ class FolderSource:
         except OSError as error:
             self._note(file.path, error)
 
-    def _list(self, path: str, folder: str, now: float) -> Iterator[_Waiting]:
+    def _settled(self) -> list[_Waiting]:
+        files = list(self._list(str(self._inbox), ""))
+        if all(file.age >= 0 for file in files):
+            return [file for file in files if file.age >= SETTLE_SECONDS]
+        # The clock was set back, or a file server's runs ahead. So watch: reading drops what has changed meanwhile.
+        time.sleep(max(SETTLE_SECONDS, 0))
+        return files
+
+    def _list(self, path: str, folder: str) -> Iterator[_Waiting]:
         try:
+            folder_age = _age(os.stat(path))  # noqa: PTH116
             with os.scandir(path) as listing:
-                entries = [entry for entry in listing if not is_unfinished(entry.name)]
+                entries = [entry for entry in listing if not is_left_alone(entry.name)]
         except OSError as error:
             self._note(path, error)
             return
@@ -90,10 +103,12 @@ class FolderSource:
             try:
                 if entry.is_file(follow_symlinks=False):
                     status = entry.stat(follow_symlinks=False)
-                    if _has_settled(status, now):
-                        yield _Waiting(status.st_mtime_ns, entry.name, folder, entry.path, _identity(status))
+                    age = _age(status)
+                    # A file from the future, in a folder that has changed since, is older than the clock's step.
+                    in_step = age >= 0 or folder_age < 0
+                    yield _Waiting(in_step, status.st_mtime_ns, entry.name, folder, entry.path, _identity(status), age)
                 elif not folder and entry.name != "lost+found" and entry.is_dir(follow_symlinks=False):
-                    yield from self._list(entry.path, entry.name, now)
+                    yield from self._list(entry.path, entry.name)
             except OSError as error:
                 self._note(entry.path, error)
 
@@ -136,7 +151,7 @@ class FolderSender:
             os.fsync(self._descriptor)
         except OSError as error:
             if error.errno != errno.EINVAL:  # Some network file systems cannot sync a folder.
-                raise self._unwritable(error) from error
+                raise self._unwritable(error, may_have_arrived=True) from error
         finally:
             os.close(self._descriptor)
 
@@ -211,6 +226,6 @@ class FolderSender:
                 if now - path.lstat().st_mtime > STALE_SECONDS:
                     path.unlink()
 
-    def _unwritable(self, error: OSError) -> Unreachable:
+    def _unwritable(self, error: OSError, *, may_have_arrived: bool = False) -> Unreachable:
         message = _("Der Ausgangsordner ist nicht beschreibbar: %(cause)s")
-        return Unreachable(message % {"cause": _cause(self._folder, error)})
+        return Unreachable(message % {"cause": _cause(self._folder, error)}, may_have_arrived=may_have_arrived)

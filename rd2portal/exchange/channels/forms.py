@@ -11,7 +11,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from . import pem, vault
-from .models import Certificate, Kind, Mailbox, Purpose, Security
+from .models import Certificate, Kind, Mailbox, Purpose, Security, Upload
 from .secret_fields import SecretsForm, header_safe, secret_block, secret_line
 
 MIN_RSA_BITS = 2048
@@ -27,6 +27,18 @@ def _host(value: str) -> str:
     if not re.fullmatch(r"[A-Za-z0-9._-]*|[0-9A-Fa-f.]*:[0-9A-Fa-f.]*:[0-9A-Fa-f:.]*", value):
         raise ValidationError(_("Erwartet wird nur der Name oder die IP-Adresse, ohne Protokoll und Port."))
     return value
+
+
+def plain_url(text: str, *, with_query: bool = False) -> str:
+    try:
+        url = urlsplit(text)
+        if "@" not in url.netloc and (with_query or not url.query) and not url.fragment and url.port != 0:
+            return text
+    except ValueError:
+        raise ValidationError(_("Server oder Port sind ungültig.")) from None
+    if with_query:
+        raise ValidationError(_("Die Adresse darf weder Zugangsdaten noch „#“ enthalten."))
+    raise ValidationError(_("Die Adresse darf weder Zugangsdaten noch „?“ oder „#“ enthalten."))
 
 
 class _ServerForm(SecretsForm):
@@ -71,13 +83,10 @@ class ChannelForm(_ServerForm):
         return self.cleaned_data["api_version"]
 
     def clean_url(self) -> str:
-        try:
-            url = urlsplit(self.cleaned_data["url"])
-            if "@" not in url.netloc and not url.query and not url.fragment and url.port != 0:
-                return self.cleaned_data["url"]
-        except ValueError:
-            raise ValidationError(_("Server oder Port sind ungültig.")) from None
-        raise ValidationError(_("Die Adresse darf weder Zugangsdaten noch „?“ oder „#“ enthalten."))
+        return plain_url(self.cleaned_data["url"])
+
+    def clean_upload(self) -> str:
+        return self.cleaned_data["upload"] or Upload.RENAME
 
     def clean(self) -> None:
         entered = self.cleaned_data
@@ -111,10 +120,18 @@ class ChannelForm(_ServerForm):
 
 
 class MailboxForm(_ServerForm):
-    stored_in = {"new_smtp_password": "smtp_password", "new_imap_password": "imap_password"}
+    stored_in = {
+        "new_smtp_password": "smtp_password",
+        "new_imap_password": "imap_password",
+        "new_oauth_secret": "oauth_secret",
+    }
 
     new_smtp_password = secret_line(_("SMTP-Passwort"), strip=False)
     new_imap_password = secret_line(_("IMAP-Passwort"), strip=False)
+    new_oauth_secret = secret_line(_("Client-Geheimnis"))
+
+    def clean_oauth_token_url(self) -> str:
+        return plain_url(self.cleaned_data["oauth_token_url"], with_query=True)
 
     def clean_smtp_host(self) -> str:
         return _host(self.cleaned_data["smtp_host"])
@@ -136,15 +153,27 @@ class MailboxForm(_ServerForm):
             self.demand("imap_username")
         if entered.get("smtp_username") and entered.get("smtp_security") == Security.NONE:
             self.add_error("smtp_security", _("Ein Passwort wird nur über TLS gesendet."))
+        self._take_oauth_secret()
         for protocol in ("smtp", "imap"):
             field, stored = f"new_{protocol}_password", f"{protocol}_password"
-            if not entered.get(f"{protocol}_username"):
+            if entered.get("oauth_token_url") or not entered.get(f"{protocol}_username"):
                 setattr(self.instance, stored, "")
                 continue
             self.demand(field)
             self.demand_again(field, after=f"{protocol}_host")
             if entered.get(field):
                 setattr(self.instance, stored, vault.encrypt(entered[field]))
+
+    def _take_oauth_secret(self) -> None:
+        if not self.cleaned_data.get("oauth_token_url"):
+            self.instance.oauth_secret = ""
+            return
+        self.demand("oauth_client_id", "new_oauth_secret", "smtp_username")
+        for server in ("oauth_token_url", "smtp_host", "imap_host"):  # A mail server gets to see the tokens.
+            if "new_oauth_secret" not in self.errors:
+                self.demand_again("new_oauth_secret", after=server)
+        if secret := self.cleaned_data.get("new_oauth_secret"):
+            self.instance.oauth_secret = vault.encrypt(secret)
 
 
 class CertificateForm(SecretsForm):
@@ -175,6 +204,8 @@ class CertificateForm(SecretsForm):
         facts, key, purpose = pem.describe(certificate), certificate.public_key(), self.cleaned_data["purpose"]
         if purpose == Purpose.SMIME and not (isinstance(key, rsa.RSAPublicKey) and key.key_size >= MIN_RSA_BITS):
             raise ValidationError(_("S/MIME braucht einen RSA-Schlüssel mit mindestens 2048 Bit."))
+        if not facts["signs"] and not (facts["encrypts"] and purpose == Purpose.SMIME):
+            raise ValidationError(_("Die „Key Usage“ dieses Zertifikats lässt diesen Zweck nicht zu."))
         if facts["valid_from"] > facts["valid_until"]:
             raise ValidationError(_("Dieses Zertifikat endet, bevor es beginnt."))
         if Certificate.objects.filter(fingerprint=facts["fingerprint"], purpose=purpose).exists():

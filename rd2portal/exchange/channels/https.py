@@ -1,9 +1,8 @@
 """Pushing files over HTTPS. Redirects are never followed."""
 
-import http.client
-import ssl
+from contextlib import suppress
 from typing import Self
-from urllib.parse import quote, urlsplit
+from urllib.parse import urlsplit
 
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -12,15 +11,18 @@ from rd2portal.formats.filenames import safe_name
 from rd2portal.market.models import Partner
 
 from . import vault
-from .base import FileRefused, Unreachable
+from .base import ChannelError, FileFailed, FileRefused, Unreachable
 from .envelope import Sealer, as_file
 from .identities import certificate_of
-from .line import Line, tls_context
+from .line import tls_context
 from .models import Channel, Purpose
 from .pem import key_file
+from .posting import Answer, Poster
 
 _TAKEN = {200, 201, 202, 204}
 _ABOUT_THE_FILE = {400, 409, 413, 415, 422}
+_CRASHED = 500
+_NO_WORD_FROM_BEHIND = {502, 504}  # A gateway's: the server behind it is down, or went down over this file.
 _NOT_LET_IN = _("Token oder Client-Zertifikat werden nicht anerkannt.")
 _WRONG_ADDRESS = _("Unter dieser Basisadresse wird nichts angenommen.")
 # The answer's own text is not shown: a server could repeat our token in it.
@@ -38,22 +40,10 @@ _MEANINGS = {
 _OTHERWISE = _("Der Server des Partners meldet eine Störung.")
 
 
-class _Connection(http.client.HTTPConnection):
-    default_port = 443
-
-    def __init__(self, line: Line, tls: ssl.SSLContext) -> None:
-        super().__init__(line.host, line.port)
-        self._line, self._tls = line, tls
-
-    def connect(self) -> None:
-        self.sock = self._line.connect(self._tls)
-
-
 class HttpsSender:
     def __init__(self, channel: Channel, own: Partner) -> None:
         self._channel, self._own = channel, own
-        self._url = urlsplit(channel.url)
-        self._line = Line(self._url.hostname or "", self._url.port or 443, http.client.HTTPException)
+        self._path = urlsplit(channel.url).path.rstrip("/")
 
     def __enter__(self) -> Self:
         channel, now = self._channel, timezone.now()
@@ -62,35 +52,56 @@ class HttpsSender:
         if channel.token:
             self._headers["Authorization"] = f"Bearer {vault.decrypt(channel.token)}"
         tls = tls_context(channel.trusted_certificates)
+        self._poster = Poster(channel.url, tls)
         if channel.client_certificate:
             ours = certificate_of(self._own, Purpose.TLS, now=now)
-            with key_file(ours.pem, vault.decrypt(ours.private_key)) as (path, passphrase), self._line.call():
+            with key_file(ours.pem, vault.decrypt(ours.private_key)) as (path, passphrase), self._poster.line.call():
                 tls.load_cert_chain(path, password=passphrase)
-        self._connection = _Connection(self._line, tls)
         return self
 
     def __exit__(self, *exc_info: object) -> None:
-        self._connection.close()
-        self._line.close()
+        self._poster.close()
 
     def send(self, name: str, content: bytes) -> str:
         outer_name, content = as_file(self._sealer, name, content)
-        self._post("data", content, {"filename": outer_name})
+        try:
+            answer = self._post("data", content, {"filename": outer_name})
+        except Unreachable as error:
+            if self._poster.was_connected and self._answers():
+                raise FileFailed(str(error), may_have_arrived=error.may_have_arrived) from None
+            raise
+        if answer.status not in _TAKEN:
+            raise self._failure(answer, self._blame(answer))
         return safe_name(name)
 
     def probe(self) -> None:
         as_file(self._sealer, "test.xml", b"")
-        self._post("comtest", b"", {})
+        answer = self._post("comtest", b"", {})
+        if answer.status not in _TAKEN:
+            raise self._failure(answer, Unreachable)
 
-    def _post(self, endpoint: str, body: bytes, headers: dict[str, str]) -> None:
-        path = quote(f"{self._url.path.rstrip('/')}/{endpoint}", safe="/%:@;=")
-        with self._line.call():
-            self._connection.request("POST", path, body, self._headers | headers)
-            with self._connection.getresponse() as response:
-                response.read(65536)
-                if not response.isclosed():
-                    self._connection.close()
-        if response.status not in _TAKEN:
-            failure = FileRefused if response.status in _ABOUT_THE_FILE else Unreachable
-            meaning = _MEANINGS.get(response.status, _OTHERWISE)
-            raise failure(f"{self._line}, HTTP {response.status}: {meaning}")
+    def _post(self, endpoint: str, body: bytes, headers: dict[str, str]) -> Answer:
+        return self._poster.post(f"{self._path}/{endpoint}", body, self._headers | headers)
+
+    def _answers(self) -> bool:
+        """After a failure: whether it concerned one file only. A server without `comtest` shows life by its 404."""
+        with suppress(Unreachable):
+            return self._post("comtest", b"", {}).status < 500
+        return False
+
+    def _blame(self, answer: Answer) -> type[ChannelError]:
+        if answer.status in _ABOUT_THE_FILE:
+            return FileRefused
+        if answer.retry_after:
+            return Unreachable
+        if answer.status == _CRASHED or (answer.status in _NO_WORD_FROM_BEHIND and self._answers()):
+            return FileFailed
+        return Unreachable
+
+    def _failure(self, answer: Answer, kind: type[ChannelError]) -> ChannelError:
+        return kind(
+            f"{self._poster.line}, HTTP {answer.status}: {_MEANINGS.get(answer.status, _OTHERWISE)}",
+            # A 303 says "done, look elsewhere for the result", and a 2xx that we do not know is no refusal.
+            may_have_arrived=answer.status in (303, _CRASHED, *_NO_WORD_FROM_BEHIND) or answer.status < 300,
+            retry_after=answer.retry_after,
+        )

@@ -18,7 +18,10 @@ def mailbox_of(own: Partner) -> Mailbox:
 
 
 def certificate_of(partner: Partner, purpose: Purpose, *, now: datetime, address: str = "") -> Certificate:
-    """The valid certificate that came into use last; if none has yet, the next one rather than none."""
+    """The valid certificate that came into use last; if none has yet, the next one rather than none.
+
+    Ours are for signing and a partner's for encrypting, so only those count whose key usage allows that.
+    """
     valid = Certificate.objects.valid(now).filter(partners=partner, purpose=purpose)
     if partner.hosted:
         valid = valid.exclude(private_key="")
@@ -34,5 +37,15 @@ def certificate_of(partner: Partner, purpose: Purpose, *, now: datetime, address
             else _("Für %(partner)s ist kein gültiges Zertifikat hinterlegt: %(purpose)s.")
         )
         raise Unreachable(message % {"partner": partner, "address": address, "purpose": purpose.label})
+    fitting = [
+        certificate for certificate in fitting if (certificate.signs if partner.hosted else certificate.encrypts)
+    ]
+    if not fitting:
+        message = (
+            _("Kein gültiges Zertifikat von %(partner)s ist zum Signieren zugelassen (Key Usage).")
+            if partner.hosted
+            else _("Kein gültiges Zertifikat von %(partner)s ist zum Verschlüsseln zugelassen (Key Usage).")
+        )
+        raise Unreachable(message % {"partner": partner})
     in_use = [certificate for certificate in fitting if (certificate.use_from or now) <= now]
     return in_use[-1] if in_use else fitting[0]

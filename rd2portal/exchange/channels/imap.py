@@ -4,21 +4,37 @@ import base64
 import imaplib
 import re
 import socket
-from collections.abc import Iterator
+import time
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from rd2portal.formats.parsing import MAX_BYTES
 
-from . import vault
-from .base import Arrival, Unreachable
+from .base import Arrival, FileFailed, Unreachable
 from .envelope import mail_name, unseal
 from .line import Line, tls_context
+from .logins import Login
 from .models import Mailbox, Security
 from .names import arrival_key, printable
+
+_LISTED_AT_ONCE = 1000  # imaplib reads no answer of more than a megabyte.
+_VISIT_SECONDS = 20  # Then a full mailbox gives its worker back, until the next look.
+_LONGEST_REST = 300
+
+
+class _Trouble(NamedTuple):
+    """A mail that the server did not hand out. Each try may cost a timeout, so it is tried less and less often."""
+
+    cause: str
+    failures: int
+    next_try: float
+
+
+_troubles: dict[tuple[int, str, str], _Trouble] = {}  # By mailbox, UIDVALIDITY and UID.
 
 
 class _Client(imaplib.IMAP4):
@@ -50,44 +66,106 @@ class MailSource:
         self._mailbox = mailbox
         self._line = Line(mailbox.imap_host, mailbox.imap_port, imaplib.IMAP4.error)
         self._uids: dict[str, str] = {}
+        self._generation: list[Any] = []
         self._problem: Unreachable | None = None
+        self._passed_over: list[str] = []
 
     def __enter__(self) -> Self:
-        tls = tls_context(self._mailbox.trusted_certificates)
-        implicit = self._mailbox.imap_security == Security.TLS
+        self._connect()
+        return self
+
+    def _connect(self) -> None:
+        mailbox = self._mailbox
+        login = Login.to(mailbox, mailbox.imap_username, mailbox.imap_password)
+        tls = tls_context(mailbox.trusted_certificates)
+        implicit = mailbox.imap_security == Security.TLS
         try:
             with self._line.call():
                 self._client = _Client(self._line, self._line.connect(tls if implicit else None))
                 if not implicit:
                     self._client.starttls(tls)
-                self._log_in(self._mailbox.imap_username, vault.decrypt(self._mailbox.imap_password))
-                self._select(self._mailbox.imap_folder)
+                self._log_in(login)
+                self._select(mailbox.imap_folder)
         except BaseException:
             self._line.close()
             raise
-        return self
 
     def __exit__(self, *exc_info: object) -> None:
         with suppress(Unreachable), self._line.call():  # Mail that stays flagged as deleted is not read again.
             if self._client.state == "SELECTED":
                 self._client.close()
             self._client.logout()
-        self._line.close()
-        if self._problem and exc_info[0] is None:
+        self._hang_up()
+        if exc_info[0] is not None:
+            return
+        if self._problem:
             raise self._problem
+        if self._passed_over:
+            message = _("Im Postfach bleiben E-Mails liegen (%(count)s); die übrigen werden abgeholt. %(causes)s")
+            raise FileFailed(message % {"count": len(self._passed_over), "causes": " ".join(self._passed_over[:3])})
+
+    def _hang_up(self) -> None:
+        with suppress(OSError):
+            self._client.shutdown()
+        self._line.close()
 
     def waiting(self) -> Iterator[Arrival]:
+        end = time.monotonic() + _VISIT_SECONDS
         try:
-            for uid in sorted((self._command("SEARCH", "UNDELETED")[0] or b"").decode().split(), key=int):
-                parts = self._command("FETCH", uid, f"(BODY.PEEK[]<0.{MAX_BYTES + 1}>)")
-                mail = next((part[1] for part in parts if isinstance(part, tuple)), None)
-                if mail is not None:  # Else another worker has taken it.
-                    yield from self._open(uid, mail)
+            for uid in self._undeleted():
+                mail = self._fetch(uid)
+                if mail is None:
+                    continue
+                yield from self._open(uid, mail)
+                if time.monotonic() > end:
+                    return
         except Unreachable as error:
             self._problem = error
 
     def remove(self, arrival: Arrival) -> None:
-        self._command("STORE", self._uids.pop(arrival.key), "+FLAGS.SILENT", r"(\Deleted)")
+        uid = self._uids.pop(arrival.key)
+        try:
+            self._command("STORE", uid, "+FLAGS.SILENT", r"(\Deleted)")
+        except Unreachable as error:
+            self._recover()
+            self._passed_over.append(f"UID {uid}: {error}")
+
+    def _undeleted(self) -> Iterator[str]:
+        for first in range(1, self._count + 1, _LISTED_AT_ONCE):
+            last = min(first + _LISTED_AT_ONCE - 1, self._count)
+            if first <= last:  # The count is taken anew after a broken connection.
+                found = self._command("SEARCH", f"{first}:{last}", "UNDELETED")
+                yield from sorted(b" ".join(filter(None, found)).decode().split(), key=int)
+
+    def _fetch(self, uid: str) -> bytes | None:
+        """The mail, or None if it has gone or the server does not hand it out."""
+        key = self._mailbox.pk, str(self._generation), uid
+        trouble = _troubles.get(key)
+        if trouble is None or trouble.next_try <= time.monotonic():
+            try:
+                mail = self._body(uid)
+            except Unreachable as error:
+                self._recover()
+                failures = trouble.failures + 1 if trouble else 1
+                rest = min(10 * (failures - 1) ** 2, _LONGEST_REST)
+                trouble = _troubles[key] = _Trouble(str(error), failures, time.monotonic() + rest)
+            else:
+                _troubles.pop(key, None)
+                return mail
+        self._passed_over.append(f"UID {uid}: {trouble.cause}")
+        return None
+
+    def _body(self, uid: str) -> bytes | None:
+        parts = self._command("FETCH", uid, f"(BODY.PEEK[]<0.{MAX_BYTES + 1}>)")
+        mail = next((part[1] for part in parts if isinstance(part, tuple)), None)
+        if mail is None and any(part and b"BODY[" in part for part in parts):
+            raise Unreachable(_("%(server)s liefert die E-Mail ohne Inhalt.") % {"server": self._line})
+        return mail
+
+    def _recover(self) -> None:
+        """Some servers hang up over one bad mail. Raises if the failure was the server's as a whole."""
+        self._hang_up()
+        self._connect()
 
     def _open(self, uid: str, mail: bytes) -> Iterator[Arrival]:
         key = arrival_key("imap", self._mailbox.pk, self._generation, uid, mail[:4096], len(mail))
@@ -99,26 +177,36 @@ class MailSource:
             self._uids[key] = uid
             yield arrival
 
-    def _log_in(self, username: str, password: str) -> None:
+    def _log_in(self, login: Login) -> None:
+        responses = iter([login.response])  # A second challenge holds the details of a refusal, and gets no answer.
         try:
-            if (username + password).isascii():
-                self._client.login(_quoted(username), password)
+            if login.mechanism:
+                self._client.authenticate(login.mechanism, lambda _challenge: next(responses, b""))
             else:
-                self._client.authenticate("PLAIN", lambda _challenge: f"\0{username}\0{password}".encode())
+                self._client.login(_quoted(login.username), login.secret)
         except imaplib.IMAP4.abort:
             raise
-        except imaplib.IMAP4.error:
-            raise Unreachable(_("%(server)s lehnt Benutzername oder Passwort ab.") % {"server": self._line}) from None
+        except imaplib.IMAP4.error as error:
+            raise login.refused(self._line, _words(error.args)) from None
 
     def _select(self, folder: str) -> None:
-        if self._client.select(_folder_name(folder))[0] != "OK":
+        status, answer = self._client.select(_folder_name(folder))
+        if status != "OK":
             message = _("Den Ordner „%(folder)s“ gibt es auf %(server)s nicht.")
-            raise Unreachable(message % {"folder": folder, "server": self._line})
-        self._generation = self._client.response("UIDVALIDITY")[1]
+            raise Unreachable(f"{message % {'folder': folder, 'server': self._line}} ({printable(_words(answer))})")
+        generation = self._client.response("UIDVALIDITY")[1]
+        if self._generation and generation != self._generation:  # Our UIDs would now delete other mail.
+            raise Unreachable(_("%(server)s hat die E-Mails neu nummeriert.") % {"server": self._line})
+        self._generation, self._count = generation, int(answer[-1] or 0)
 
     def _command(self, *words: str) -> list[Any]:
         with self._line.call():
             status, parts = self._client.uid(*words)
-            if status != "OK":
-                raise imaplib.IMAP4.error(printable(f"{words[0]} {status} {parts}"))
+        if status != "OK":
+            message = _("%(server)s lehnt %(command)s ab: %(reply)s")
+            raise Unreachable(message % {"server": self._line, "command": words[0], "reply": printable(_words(parts))})
         return parts
+
+
+def _words(parts: Iterable[Any]) -> str:
+    return " ".join(part.decode(errors="replace") if isinstance(part, bytes) else str(part) for part in parts)

@@ -1,10 +1,13 @@
 """A TCP connection on which no call can take for ever, and whose failures are put into plain words."""
 
+import base64
+import http.client
 import socket
 import ssl
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from urllib.parse import SplitResult, unquote, urlsplit
 
 from django.conf import settings
 from django.utils.translation import gettext_lazy as _
@@ -14,6 +17,14 @@ from .names import printable
 
 # A server that keeps sending a byte now and then never trips the socket's timeout.
 TIMEOUTS_PER_CALL = 4
+
+# What OpenSSL finds fault with only under VERIFY_X509_STRICT, which Python sets from 3.13 on.
+_STRICT_CODES = range(78, 95)
+STRICT_HINT = _(
+    "Seit Python 3.13 müssen Zertifikate RFC 5280 streng einhalten: Eine Zertifizierungsstelle braucht etwa die "
+    "Erweiterung „Key Usage“ mit „keyCertSign“. Lassen Sie das Zertifikat neu ausstellen, oder hinterlegen Sie "
+    "das des Servers selbst."
+)
 
 _CAUSES = (
     (TimeoutError, _("%(server)s antwortet nicht rechtzeitig.")),
@@ -36,21 +47,50 @@ def tls_context(trusted_certificates: str) -> ssl.SSLContext:
     return context
 
 
+def proxy_for(host: str) -> SplitResult | None:
+    """The outbound proxy, unless the host or a domain above it is excepted."""
+    excepted = any(f".{host.lower()}".endswith(f".{name.lstrip('.')}") for name in settings.NO_PROXY)
+    return urlsplit(settings.OUTBOUND_PROXY) if settings.OUTBOUND_PROXY and not excepted else None
+
+
 class Line:
-    def __init__(self, host: str, port: int, *protocol_errors: type[Exception]) -> None:
-        self.host, self.port = host, port
+    def __init__(
+        self, host: str, port: int, *protocol_errors: type[Exception], proxy: SplitResult | None = None
+    ) -> None:
+        self.host, self.port, self._proxy = host, port, proxy
         self._errors: tuple[type[Exception], ...] = (OSError, EOFError, UnicodeError, *protocol_errors)
         self._handle: socket.socket | None = None
 
     def __str__(self) -> str:
-        return f"{self.host}:{self.port}"
+        via = f" (Proxy {self._proxy.hostname}:{self._proxy.port or 80})" if self._proxy else ""
+        return f"{self.host}:{self.port}{via}"
 
     def connect(self, tls: ssl.SSLContext | None = None) -> socket.socket:
         self.close()
-        connection = socket.create_connection((self.host, self.port), settings.CHANNEL_TIMEOUT)
+        address = (self._proxy.hostname, self._proxy.port or 80) if self._proxy else (self.host, self.port)
+        connection = socket.create_connection(address, settings.CHANNEL_TIMEOUT)
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._handle = connection.dup()  # Stays ours when TLS or SSH takes the socket over.
-        return tls.wrap_socket(connection, server_hostname=self.host) if tls else connection
+        try:
+            if self._proxy:
+                self._tunnel(connection, self._proxy)
+            return tls.wrap_socket(connection, server_hostname=self.host) if tls else connection
+        except BaseException:
+            connection.close()
+            raise
+
+    def _tunnel(self, connection: socket.socket, proxy: SplitResult) -> None:
+        host = f"[{self.host}]" if ":" in self.host else self.host.encode("idna").decode()
+        lines = [f"CONNECT {host}:{self.port} HTTP/1.1", f"Host: {host}:{self.port}"]
+        if proxy.username:
+            login = f"{unquote(proxy.username)}:{unquote(proxy.password or '')}"
+            lines.append(f"Proxy-Authorization: Basic {base64.b64encode(login.encode()).decode()}")
+        connection.sendall("\r\n".join([*lines, "", ""]).encode())
+        with http.client.HTTPResponse(connection, method="CONNECT") as answer:
+            answer.begin()
+        if answer.status != 200:
+            message = _("Der Proxy stellt keine Verbindung zu %(server)s her (HTTP %(status)s).")
+            raise Unreachable(message % {"server": self, "status": answer.status})
 
     def close(self) -> None:
         handle, self._handle = self._handle, None
@@ -83,4 +123,5 @@ class Line:
     def _explain(self, error: Exception) -> str:
         detail = getattr(error, "verify_message", None) or getattr(error, "reason", None) or error
         message = next(message for kind, message in _CAUSES if isinstance(error, kind))
-        return message % {"server": self, "detail": printable(str(detail))}
+        explanation = message % {"server": self, "detail": printable(str(detail))}
+        return f"{explanation}. {STRICT_HINT}" if getattr(error, "verify_code", None) in _STRICT_CODES else explanation

@@ -15,6 +15,7 @@ from rd2portal.market.models import Partner
 
 EXPIRY_WARNING = timedelta(days=30)
 _PORT = [MinValueValidator(1), MaxValueValidator(65535)]
+HTTPS_ONLY = URLValidator(["https"], message=_("Geben Sie eine Adresse an, die mit https:// beginnt."))
 _TRUST_HELP = _(
     "PEM. Nur nötig, wenn das Zertifikat des Servers von keiner öffentlichen Zertifizierungsstelle stammt; "
     "dann gelten allein diese."
@@ -47,6 +48,11 @@ class Security(models.TextChoices):
     NONE = "none", _("Keine (nur ohne Anmeldung)")
 
 
+class Upload(models.TextChoices):
+    RENAME = "rename", _("Unter verstecktem Namen schreiben, dann umbenennen")
+    DIRECT = "direct", _("Direkt unter dem endgültigen Namen schreiben")
+
+
 class Purpose(models.TextChoices):
     SMIME = "smime", _("S/MIME (Signatur und Verschlüsselung)")
     TLS = "tls", _("TLS-Client (Anmeldung per HTTPS)")
@@ -69,6 +75,9 @@ class Channel(models.Model):
     )
     cipher = models.CharField(_("Verschlüsselung"), max_length=16, choices=Cipher, default=Cipher.AES_128_GCM)
     digest = models.CharField(_("Hashverfahren"), max_length=8, choices=Digest, default=Digest.SHA256)
+    received_cipher = models.CharField(
+        _("Verschlüsselung der letzten Nachricht des Partners"), max_length=40, blank=True, editable=False
+    )
 
     host = models.CharField(_("Server"), max_length=253, blank=True)
     port = models.PositiveIntegerField(_("Port"), default=22, validators=_PORT)
@@ -81,6 +90,16 @@ class Channel(models.Model):
         help_text=_("Einer je Zeile, etwa „ssh-ed25519 AAAA…“. Mit einem anderen Server wird nicht gesprochen."),
     )
     send_folder = models.CharField(_("Ordner zum Senden"), max_length=255, blank=True)
+    upload = models.CharField(
+        _("Art des Ablegens"),
+        max_length=8,
+        choices=Upload,
+        default=Upload.RENAME,
+        blank=True,
+        help_text=_("„Direkt“ ist für Server, die kein Umbenennen erlauben oder jede Datei sofort übernehmen."),
+    )
+    # Set once the server has taken a file before it was renamed. No further document goes until a probe passes.
+    probe_first = models.BooleanField(default=False, editable=False)
     receive_folder = models.CharField(
         _("Ordner zum Abholen"), max_length=255, blank=True, help_text=_("Leer: Es wird nichts abgeholt.")
     )
@@ -89,7 +108,7 @@ class Channel(models.Model):
         _("Basisadresse"),
         max_length=500,
         blank=True,
-        validators=[URLValidator(["https"], message=_("Geben Sie eine Adresse an, die mit https:// beginnt."))],
+        validators=[HTTPS_ONLY],
         help_text=_("Ohne „/data“ am Ende."),
     )
     api_version = models.CharField(_("API-Version"), max_length=20, default="1.0.0")
@@ -121,7 +140,7 @@ class Channel(models.Model):
 class Mailbox(models.Model):
     """An e-mail account of ours, for one or more hosted partners."""
 
-    SECRETS = ("smtp_password", "imap_password")
+    SECRETS = ("smtp_password", "imap_password", "oauth_secret")
 
     address = models.EmailField(_("E-Mail-Adresse"), unique=True)
     partners = models.ManyToManyField(Partner, related_name="mailboxes", verbose_name=_("Eigene Marktpartner"))
@@ -149,6 +168,22 @@ class Mailbox(models.Model):
         help_text=_("Jede E-Mail in diesem Ordner wird übernommen und danach dort gelöscht."),
     )
 
+    oauth_token_url = models.CharField(
+        _("Token-Adresse"),
+        max_length=500,
+        blank=True,
+        validators=[HTTPS_ONLY],
+        help_text=_(
+            "Leer: Anmeldung mit Passwort. Für Microsoft 365: "
+            "https://login.microsoftonline.com/MANDANTEN-ID/oauth2/v2.0/token"
+        ),
+    )
+    oauth_client_id = models.CharField(_("Client-ID"), max_length=255, blank=True)
+    oauth_secret = models.TextField(_("Client-Geheimnis"), blank=True, editable=False)
+    oauth_scope = models.CharField(
+        _("Scope"), max_length=500, blank=True, help_text=_("Für Microsoft 365: https://outlook.office365.com/.default")
+    )
+
     class Meta:
         verbose_name = _("Postfach")
         verbose_name_plural = _("Postfächer")
@@ -173,8 +208,12 @@ class CertificateQuerySet(models.QuerySet["Certificate"]):
         ).filter(
             Q(certificate__valid_from__lte=OuterRef("certificate__valid_until")) | Q(certificate__valid_from__lte=now)
         )
+        none_signs = Q(certificate__signs=True) & ~Exists(successors.filter(certificate__signs=True))
+        none_encrypts = Q(certificate__encrypts=True, certificate__purpose=Purpose.SMIME) & ~Exists(
+            successors.filter(certificate__encrypts=True)
+        )
         return self.filter(
-            pk__in=links.filter(~Exists(successors)).values("certificate"),
+            pk__in=links.filter(none_signs | none_encrypts).values("certificate"),
             revoked=False,
             valid_until__lte=now + EXPIRY_WARNING,
         ).order_by("valid_until")
@@ -202,6 +241,9 @@ class Certificate(models.Model):
     addresses = models.JSONField(_("E-Mail-Adressen"), default=list, editable=False)
     valid_from = models.DateTimeField(_("Gültig ab"), editable=False)
     valid_until = models.DateTimeField(_("Gültig bis"), editable=False)
+    # What its key usage allows; both, if it states none.
+    signs = models.BooleanField(_("Zum Signieren"), default=True, editable=False)
+    encrypts = models.BooleanField(_("Zum Verschlüsseln"), default=True, editable=False)
 
     objects = CertificateQuerySet.as_manager()
 

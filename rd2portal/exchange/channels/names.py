@@ -5,10 +5,13 @@ import secrets
 from collections.abc import Iterator
 from itertools import count
 
+from django.conf import settings
+
 MAX_NAME = 255
-SETTLE_SECONDS = 2  # A file that has not changed for this long counts as complete.
+SETTLE_SECONDS = settings.CHANNEL_SETTLE_SECONDS  # A file that has not changed for this long counts as complete.
 TEMPORARY_PREFIX = ".rd2portal-"
 _UNFINISHED = (".tmp", ".part", ".filepart")
+_LITTER = {"thumbs.db", "ehthumbs.db", "desktop.ini", "$recycle.bin", "system volume information", "@eadir"}
 
 
 def printable(text: str, limit: int = MAX_NAME) -> str:
@@ -28,6 +31,13 @@ def _from_windows(character: str) -> str:
     return character
 
 
+def without_secrets(text: str, *hidden: str) -> str:
+    """A server's own words, which may repeat what we logged in with."""
+    for secret in sorted(filter(None, hidden), key=len, reverse=True):
+        text = text.replace(secret, "…")
+    return printable(" ".join(text.split()), 500)
+
+
 def temporary_name() -> str:
     return f"{TEMPORARY_PREFIX}{secrets.token_hex(8)}.tmp"
 
@@ -35,6 +45,11 @@ def temporary_name() -> str:
 def is_unfinished(name: str) -> bool:
     """Whether the name is one that programs write under before they rename."""
     return name.startswith(".") or name.lower().endswith(_UNFINISHED)
+
+
+def is_left_alone(name: str) -> bool:
+    """Whether the file is unfinished, or litter that file managers and editors leave in a folder."""
+    return is_unfinished(name) or name.lower() in _LITTER or name.startswith("~") or name.endswith("~")
 
 
 def numbered(name: str) -> Iterator[str]:

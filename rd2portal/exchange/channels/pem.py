@@ -57,7 +57,28 @@ def describe(certificate: x509.Certificate) -> dict[str, Any]:
         "addresses": sorted({printable(address).lower() for address in addresses}),
         "valid_from": certificate.not_valid_before_utc,
         "valid_until": certificate.not_valid_after_utc,
+        **allowed_uses(certificate),
     }
+
+
+def _key_usage(certificate: x509.Certificate) -> x509.KeyUsage | None:
+    with suppress(x509.ExtensionNotFound):
+        return certificate.extensions.get_extension_for_class(x509.KeyUsage).value
+    return None
+
+
+def allowed_uses(certificate: x509.Certificate) -> dict[str, bool]:
+    usage = _key_usage(certificate)
+    if usage is None:
+        return {"signs": True, "encrypts": True}
+    return {"signs": usage.digital_signature or usage.content_commitment, "encrypts": usage.key_encipherment}
+
+
+def is_authority_without_key_usage(certificate: x509.Certificate) -> bool:
+    with suppress(x509.ExtensionNotFound):
+        constraints = certificate.extensions.get_extension_for_class(x509.BasicConstraints).value
+        return constraints.ca and _key_usage(certificate) is None
+    return False
 
 
 def read_private_key(text: str, passphrase: str) -> PrivateKey:

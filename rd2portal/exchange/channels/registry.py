@@ -13,6 +13,7 @@ from rd2portal.market.models import Partner
 from .base import Sender, Source, SourceRef, Unreachable
 from .folder import FolderSender, FolderSource
 from .models import Channel, Kind, Mailbox
+from .outbox import outbox_of
 
 FOLDER = "folder"
 # By name, because their libraries are slow to load and most commands need none of them.
@@ -31,7 +32,7 @@ def sender_for(partner: Partner, *, own: Partner) -> Sender:
     """The way to `partner` for documents of the hosted partner `own`. Nothing is opened before it is entered."""
     channel = Channel.objects.filter(partner=partner).exclude(kind=Kind.FOLDER).first()
     if channel is None:
-        return FolderSender(Path(settings.FOLDER_CHANNEL_DIR, "outbox", partner.mp_id))
+        return FolderSender(outbox_of(partner.mp_id))
     return _transport(_SENDERS[channel.kind])(channel, own)
 
 

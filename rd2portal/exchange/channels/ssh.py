@@ -19,6 +19,10 @@ from .names import printable
 _KEY_CLASSES: dict[str, type[paramiko.PKey]] = {"ssh-rsa": paramiko.RSAKey, "ssh-ed25519": paramiko.Ed25519Key}
 
 
+class Denied(Unreachable):
+    """The server lacks a folder, or does not allow a step."""
+
+
 def _key_type(algorithm: str) -> str:
     return "ssh-rsa" if algorithm in ("rsa-sha2-256", "rsa-sha2-512") else algorithm
 
@@ -26,6 +30,11 @@ def _key_type(algorithm: str) -> str:
 def remote_path(folder: str, name: str) -> Any:
     """A path as bytes, which paramiko takes too, since a name on the server need not be UTF-8."""
     return f"{folder.rstrip('/')}/{name}".encode(errors="surrogateescape")
+
+
+def is_refusal(error: OSError) -> bool:
+    """Whether the server has said no, as opposed to the line having failed."""
+    return type(error) in (OSError, PermissionError, FileNotFoundError) and "Socket is closed" not in str(error)
 
 
 class SftpSession:
@@ -66,16 +75,38 @@ class SftpSession:
                 yield
             except FileNotFoundError:
                 message = _("Den Ordner „%(folder)s“ gibt es auf %(server)s nicht.")
-                raise Unreachable(message % {"folder": printable(folder), "server": self._line}) from None
+                raise Denied(message % {"folder": printable(folder), "server": self._line}) from None
             except PermissionError:
                 message = _("%(server)s verweigert den Zugriff auf „%(path)s“.")
-                raise Unreachable(message % {"path": printable(folder), "server": self._line}) from None
+                raise Denied(message % {"path": printable(folder), "server": self._line}) from None
 
     def answers(self) -> bool:
         """After a failure: whether it concerned one file only."""
         with suppress(Unreachable), self._line.call():
             return bool(self.client.normalize("."))
         return False
+
+    def status_of(self, folder: str, name: str) -> paramiko.SFTPAttributes | None:
+        """None if there is no such file. Where `stat` is denied the listing tells, unless that is denied too."""
+        try:
+            return self.client.stat(remote_path(folder, name))
+        except FileNotFoundError:
+            return None
+        except OSError as error:
+            if not is_refusal(error):
+                raise
+        return self.listing(folder).get(name)
+
+    def write(self, file: paramiko.SFTPFile, content: bytes) -> None:
+        """Write and close. Unlike paramiko's own ways, this needs no `stat` and overlooks no refusal."""
+        try:
+            file.set_pipelined(True)
+            file.write(content[:-1])
+            file.set_pipelined(False)  # So the last byte waits for the answers to all before it.
+            file.write(content[-1:])
+        finally:
+            file._closed = True  # type: ignore[attr-defined]
+        self.client._request(CMD_CLOSE, file.handle)  # type: ignore[attr-defined]
 
     def listing(self, folder: str) -> dict[str, paramiko.SFTPAttributes]:
         """Like `listdir_attr`, which fails as a whole on one name that is not UTF-8."""

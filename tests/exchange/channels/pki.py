@@ -52,7 +52,7 @@ class Identity:
         return row
 
 
-def identity(holder, *, days=(-1, 365), key=None, issuer=None):
+def identity(holder, *, days=(-1, 365), key=None, issuer=None, extensions=()):
     """A certificate for a mail address, a host name or an IP address, valid for these days from now."""
     key = key or _key(holder)
     name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, holder)])
@@ -64,7 +64,14 @@ def identity(holder, *, days=(-1, 365), key=None, issuer=None):
     builder = x509.CertificateBuilder(
         issuer.certificate.subject if issuer else name, name, key.public_key(), x509.random_serial_number(), start, end
     ).add_extension(x509.SubjectAlternativeName([alternative]), critical=False)
+    for extension in extensions:
+        builder = builder.add_extension(extension, critical=isinstance(extension, x509.BasicConstraints))
     return Identity(builder.sign(issuer.key if issuer else key, hashes.SHA256()), key)
+
+
+def key_usage(*allowed):
+    uses = "digital_signature content_commitment key_encipherment data_encipherment key_agreement key_cert_sign"
+    return x509.KeyUsage(**{use: use in allowed for use in f"{uses} crl_sign encipher_only decipher_only".split()})
 
 
 def cms(content, *arguments):

@@ -6,6 +6,7 @@ import http.server
 import imaplib
 import os
 import pwd
+import select
 import socket
 import ssl
 import subprocess
@@ -27,6 +28,7 @@ from tests.services import free_port, program
 HOST = "127.0.0.1"
 PASSWORD = 'ganz "geheim"'
 PASSWORD_WITH_UMLAUT = "größtes-Geheimnis"
+OAUTH_TOKEN = "invented." + "t0ken" * 300  # As long as real ones are.
 
 
 @contextmanager
@@ -46,7 +48,9 @@ def _running(command, port, log):
 
 
 @contextmanager
-def sshd(folder, user_keys):
+def sshd(folder, user_keys, denied=""):
+    """`denied` lists the SFTP requests that it refuses."""
+    sftp = f"internal-sftp -P {denied}" if denied else "internal-sftp"
     host_keys = [pem.write_ssh_pair(key) for key in (ed25519.Ed25519PrivateKey.generate(), *user_keys[1:])]
     port = free_port()
     for number, (private, _public) in enumerate(host_keys):
@@ -57,7 +61,7 @@ def sshd(folder, user_keys):
         "".join(f"HostKey {folder}/host{number}\n" for number in range(len(host_keys)))
         + f"ListenAddress {HOST}:{port}\nAuthorizedKeysFile {folder}/authorized\nPidFile none\nStrictModes no\n"
         "PasswordAuthentication no\nKbdInteractiveAuthentication no\nSubsystem sftp internal-sftp\n"
-        "ForceCommand internal-sftp\nDisableForwarding yes\n"
+        f"ForceCommand {sftp}\nDisableForwarding yes\n"
     )
     command = [program("sshd"), "-D", "-e", "-f", folder / "config"]
     if os.geteuid() == 0:  # Its service would make this folder; a container has none running.
@@ -71,7 +75,7 @@ def ssh_keys():
 
 
 class Dovecot(SimpleNamespace):
-    """Every user name exists, with PASSWORD; only `umlaut` has another."""
+    """Every user name exists, with PASSWORD; only `umlaut` has another, and `oauth` has OAUTH_TOKEN."""
 
     @contextmanager
     def session(self, user):
@@ -91,7 +95,7 @@ class Dovecot(SimpleNamespace):
 
 
 @contextmanager
-def dovecot(tls):
+def dovecot(tls, fetch_failure="disconnect-immediately"):
     binary, as_root = program("dovecot"), os.geteuid() == 0
     owner = pwd.getpwnam("nobody") if as_root else pwd.getpwuid(os.geteuid())
     server = Dovecot(port=free_port(), tls_port=free_port(), pem=tls.pem)
@@ -104,7 +108,10 @@ def dovecot(tls):
         folder.chmod(0o755)
         (folder / "mail").mkdir()
         os.chown(folder / "mail", owner.pw_uid, owner.pw_gid)
-        (folder / "users").write_text(f"umlaut:{{PLAIN}}{PASSWORD_WITH_UMLAUT}\n", "utf-8")
+        (folder / "users").write_text(
+            f"umlaut:{{PLAIN}}{PASSWORD_WITH_UMLAUT}\noauth:{{PLAIN}}{OAUTH_TOKEN}\n", "utf-8"
+        )
+        server.mail = folder / "mail"
         (folder / "config").write_text(
             f"""{"" if as_root else unprivileged}
             base_dir = {folder}/run
@@ -116,6 +123,8 @@ def dovecot(tls):
             ssl_cert = <{tls.file(folder)}
             ssl_key = <{tls.file(folder)}
             auth_failure_delay = 0
+            auth_mechanisms = plain xoauth2
+            imap_fetch_failure = {fetch_failure}
             first_valid_uid = 1
             mail_location = maildir:~/Maildir
             mail_fsync = never
@@ -159,17 +168,29 @@ class Postman:
 
     async def handle_DATA(self, server, session, envelope):
         if self.replies:
-            return self.replies.pop(0)
+            reply = self.replies.pop(0)
+            if reply == "hang up":
+                server.transport.abort()
+            return reply
+        envelope.greeting = session.host_name
         self.mails.append(envelope)
         return "250 OK"
 
+    async def auth_XOAUTH2(self, server, arguments):
+        if await server.challenge_auth("") == f"user=oauth\1auth=Bearer {OAUTH_TOKEN}\1\1".encode():
+            return AuthResult(success=True)
+        await server.challenge_auth('{"status":"401"}')
+        return AuthResult(success=False, handled=False, message="535 5.7.3 Authentication unsuccessful")
+
 
 def _authenticate(server, session, envelope, mechanism, login):
+    if login.password == b"echo-me":
+        return AuthResult(success=False, handled=False, message="535 5.7.139 Basic login is disabled, even echo-me")
     return AuthResult(success=login.password.decode() in (PASSWORD, PASSWORD_WITH_UMLAUT), handled=False)
 
 
 @contextmanager
-def smtp_server(tls, security="starttls"):
+def smtp_server(tls, security="starttls", **further):
     postman = Postman()
     options = {
         "starttls": {"tls_context": server_context(tls), "require_starttls": True, "auth_required": True},
@@ -184,6 +205,7 @@ def smtp_server(tls, security="starttls"):
         ready_timeout=30,
         authenticator=_authenticate,
         **options,
+        **further,
     )
     controller.start()
     try:
@@ -196,16 +218,32 @@ class _Recorder(http.server.BaseHTTPRequestHandler):
     protocol_version = "HTTP/1.1"
 
     def do_POST(self):
-        body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        length = int(self.headers.get("Content-Length", 0))
+        if length > self.server.limit:
+            self.answer(413)
+            return self.hang_up()
+        body = self.rfile.read(length)
         self.server.requests.append(SimpleNamespace(path=self.path, headers=self.headers, body=body))
+        if self.server.statuses and callable(self.server.statuses[0]):  # A test's own way to answer.
+            return self.server.statuses.pop(0)(self)
         echo = str(self.headers).encode()
         self.send_response(self.server.statuses.pop(0) if self.server.statuses else 202)
         self.send_header("Location", "/elsewhere")
         self.send_header("Content-Length", str(len(echo)))
         self.end_headers()
-        self.wfile.write(echo)
+        return self.wfile.write(echo)
 
     do_GET = do_POST
+
+    def hang_up(self):
+        self.close_connection = True
+
+    def answer(self, status, body=b"", **headers):
+        self.send_response(status)
+        for name, value in {"Content-Length": len(body), **headers}.items():
+            self.send_header(name.replace("_", "-"), str(value))
+        self.end_headers()
+        self.wfile.write(body)
 
     def log_message(self, *_arguments):
         pass
@@ -216,6 +254,36 @@ def https_server(tls, client=None):
     with http.server.ThreadingHTTPServer((HOST, 0), _Recorder) as server:
         server.socket = server_context(tls, client).wrap_socket(server.socket, server_side=True)
         server.requests, server.statuses, server.url = [], [], f"https://{HOST}:{server.server_port}/api"
+        server.limit = float("inf")
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        try:
+            yield server
+        finally:
+            server.shutdown()
+
+
+class _Tunnel(http.server.BaseHTTPRequestHandler):
+    def do_CONNECT(self):
+        self.server.asked.append(self.path)
+        if self.headers["Proxy-Authorization"] != self.server.login:
+            return self.send_error(407)
+        with socket.create_connection((HOST, int(self.path.rpartition(":")[2]))) as far, suppress(OSError):
+            self.send_response(200)
+            self.end_headers()
+            other = {far: self.connection, self.connection: far}
+            while (ready := select.select(list(other), [], [], 30)[0]) and (data := ready[0].recv(65536)):
+                other[ready[0]].sendall(data)
+        return None
+
+    def log_message(self, *_arguments):
+        pass
+
+
+@contextmanager
+def proxy_server(login):
+    """Tunnels to ports on loopback, for callers with this Proxy-Authorization."""
+    with http.server.ThreadingHTTPServer((HOST, 0), _Tunnel) as server:
+        server.asked, server.login = [], login
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         try:
             yield server

@@ -3,10 +3,13 @@ import os
 import time
 
 import pytest
+from django.utils import timezone
 
 from rd2portal.exchange.channels import folder
 from rd2portal.exchange.channels.base import Unreachable
 from rd2portal.exchange.channels.folder import FolderSender, FolderSource
+from rd2portal.exchange.channels.outbox import lying_in_outbox, outbox_of
+from rd2portal.exchange.models import Document
 from tests.exchange.channels.steps import look
 
 PEER, OTHER = "9900000000001", "9900000000002"
@@ -188,3 +191,33 @@ def test_only_our_own_old_temporary_files_are_swept(tmp_path):
 
     with FolderSender(tmp_path / PEER):
         assert set((tmp_path / PEER).iterdir()) == kept
+
+
+def test_litter_is_left_alone(tmp_path):
+    for name in ("Thumbs.db", "DESKTOP.INI", "~$Liste.xlsx", "a.xml~", "a~1.xml"):
+        drop(tmp_path, name)
+    drop(tmp_path, "Thumbs.db", peer="")
+    drop(tmp_path, "old.xml", peer="$RECYCLE.BIN")
+
+    assert [arrival.name for arrival in look(FolderSource(tmp_path))] == ["a~1.xml"]
+
+
+def test_under_a_clock_that_was_set_back_files_are_watched_instead(tmp_path, time_machine, monkeypatch):
+    drop(tmp_path, "a.xml", age=0)
+    growing, waits = drop(tmp_path, "b.xml", b"<b>", age=0), []
+    time_machine.move_to(time.time() - 3600)
+    monkeypatch.setattr(time, "sleep", lambda seconds: (waits.append(seconds), growing.write_bytes(b"<b></b>")))
+
+    assert [arrival.name for arrival in look(FolderSource(tmp_path), remove=True)] == ["a.xml"]
+    assert waits == [2]
+
+
+def test_a_file_lies_in_the_outbox_until_it_is_picked_up(settings, tmp_path):
+    settings.FOLDER_CHANNEL_DIR = tmp_path
+    with FolderSender(outbox_of(PEER)) as sender:
+        name = sender.send("a.xml", b"<a/>")
+    document = Document(pk=7, direction="out", peer=PEER, file_name=name, size=4, delivered_at=timezone.now())
+
+    assert lying_in_outbox([document]) == {7}
+    (tmp_path / "outbox" / PEER / name).unlink()
+    assert lying_in_outbox([document]) == set()

@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from rd2portal.exchange.channels import imap as imap_module
 from rd2portal.exchange.channels import vault
-from rd2portal.exchange.channels.base import FileRefused, Unreachable
+from rd2portal.exchange.channels.base import FileFailed, FileRefused, Unreachable
 from rd2portal.exchange.channels.diagnosis import check_channel, check_mailbox
 from rd2portal.exchange.channels.models import Certificate
 from rd2portal.exchange.channels.registry import sender_for
@@ -52,7 +52,9 @@ def test_each_hosted_partner_signs_with_its_own_certificate(market, partner, the
     assert opened(smtp.mails[0].content, signer=second, recipient=them)[1] == XML
 
 
-@pytest.mark.parametrize(("reply", "failure"), [("552 Too big", FileRefused), ("451 Try later", Unreachable)])
+@pytest.mark.parametrize(
+    ("reply", "failure"), [("552 Too big", FileRefused), ("451 Try later", FileFailed), ("421 Going down", Unreachable)]
+)
 def test_a_refused_mail_does_not_spoil_the_next(own, partner, smtp, reply, failure):
     smtp.replies.append(reply)
 
