@@ -10,12 +10,13 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from rd2portal.exchange import ledger, links
-from rd2portal.exchange.channels.base import Arrival, ChannelError
+from rd2portal.exchange import bulk, ledger, links
+from rd2portal.exchange.channels.base import Arrival, ChannelError, FileFailed
 from rd2portal.exchange.channels.registry import SourceRef, open_source
 from rd2portal.exchange.locks import alone, take_turn
 from rd2portal.exchange.models import Direction, Document, Lane, Status
 from rd2portal.formats.parsing import sniff_format
+from rd2portal.formats.versions import FORMATS
 from rd2portal.market.access import Actor, Right
 from rd2portal.market.audit import Action
 from rd2portal.market.directory import Directory
@@ -32,10 +33,12 @@ _BATCH_BYTES = 8_000_000
 def incoming(name: str, content: bytes, *, peer: str, now: datetime) -> Document:
     """An unsaved row for a file that has just come."""
     printable = "".join(character if character.isprintable() else "_" for character in name)
+    format = sniff_format(content)
     document = Document(
         direction=Direction.IN,
         status=Status.RECEIVED,
-        lane=Lane.of(sniff_format(content)),
+        lane=Lane.of(format),
+        format=format if format in FORMATS else "",  # A guess, until the file has been read.
         peer=peer,
         file_name=printable[-255:] or "_",
         recorded_at=now,
@@ -52,9 +55,8 @@ def store(arrivals: Sequence[Arrival], *, now: datetime) -> list[Document]:
         take_turn("store")
         keys = [row.arrival_key for row in rows]
         known = set(Document.objects.filter(arrival_key__in=keys).values_list("arrival_key", flat=True))
-        new = Document.objects.bulk_create(
-            {row.arrival_key: row for row in rows if row.arrival_key not in known}.values()
-        )
+        new = list({row.arrival_key: row for row in rows if row.arrival_key not in known}.values())
+        bulk.insert(new)
         for row in {(row.peer, row.lane): row for row in new if row.status == Status.RECEIVED}.values():
             ledger.wake_for(row)
     return new
@@ -79,6 +81,8 @@ def upload(*, actor: Actor, receiver: Partner, sender: Partner, name: str, conte
         raise Refused(_("%(partner)s wird hier geführt und sendet selbst.") % {"partner": sender})
     document = incoming(name, content, peer=sender.mp_id, now=now)
     document.owner, document.created_by = receiver, actor.user
+    if receiver.requires_approval:
+        document.status = Status.APPROVAL
     document.save()
     facts = {"sender": sender.mp_id, "sha256": document.sha256}
     UPLOADED.record(document, actor=actor, owner_id=receiver.pk, now=now, after=facts)
@@ -99,8 +103,16 @@ def collect(source: SourceRef) -> None:
                         opened.remove(arrival)
         except ChannelError as error:
             log.warning("Collecting from %s failed: %s", source.label, error)
+            # One item that cannot be read is shown, but must not slow down the others.
+            longest = source.interval * (1 if isinstance(error, FileFailed) else 5)
             links.failed(
-                Direction.IN, source.key, source.label, str(error), timezone.now(), longest=source.interval * 5
+                Direction.IN,
+                source.key,
+                source.label,
+                str(error),
+                timezone.now(),
+                longest=longest,
+                retry_after=error.retry_after,
             )
         else:
             links.worked(Direction.IN, source.key, source.label, timezone.now(), pause=source.interval)
@@ -114,7 +126,7 @@ def _batches(arrivals: Iterable[Arrival]) -> Iterator[list[Arrival]]:
         for arrival in arrivals:
             batch.append(arrival)
             size += len(arrival.content)
-            if len(batch) >= _BATCH_FILES or size >= _BATCH_BYTES:
+            if len(batch) >= _BATCH_FILES or size >= _BATCH_BYTES or getattr(arrival, "fleeting", False):
                 yield batch
                 batch, size = [], 0
     except ChannelError:

@@ -1,145 +1,229 @@
 """Handing exported documents to their receivers, in order. No transaction spans a network call."""
 
 import logging
+import time
 from collections import defaultdict
-from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import datetime
 
 from django.db import DatabaseError, InterfaceError, transaction
+from django.db.models import F
 from django.utils import timezone
 
-from rd2portal.exchange import ledger, links
-from rd2portal.exchange.channels.base import ChannelError, FileRefused
+from rd2portal.exchange import bulk, delivery_order, ledger, links
+from rd2portal.exchange.channels.base import ChannelError, FileFailed, FileRefused
 from rd2portal.exchange.channels.registry import sender_for
-from rd2portal.exchange.models import UNDELIVERED, Direction, Document, Mention, Status
+from rd2portal.exchange.handlers import registry
+from rd2portal.exchange.models import Direction, Document, DocumentQuerySet, Lane, Status
 from rd2portal.market.directory import Directory
 from rd2portal.market.models import Partner
 
 log = logging.getLogger(__name__)
 
-_BATCH_FILES = 100
-_BATCH_BYTES = 8_000_000
+# After this long a batch ends, so that a clerk's stop and master data that an order awaits are noticed.
+_BATCH_SECONDS = 5
+_LONGEST_ASIDE: dict[str, int] = {Lane.URGENT: 60, Lane.BULK: 600}  # Seconds between two tries of a failing file.
+_SENDABLE = (Status.EXPORTED, Status.HELD)
 
 
-def deliver_batch(peer: str, lane: str) -> bool:
+@dataclass(frozen=True, slots=True)
+class _Failure:
+    error: Exception
+    row: Document | None  # The one that was being sent, if any.
+
+    @property
+    def retry_after(self) -> int | None:
+        return self.error.retry_after if isinstance(self.error, ChannelError) else None
+
+    @property
+    def cause(self) -> str:
+        return str(self.error).replace("\0", "")
+
+
+def deliver_batch(peer: str, lane: str, *, only_awaited: bool = False) -> bool:
     """Deliver the oldest documents of a partner's lane; False if none can go. The caller holds the lane's lock."""
-    directory = Directory()
-    receiver = directory.partner(peer)
-    batch = _next_batch(peer, lane)
+    batch = _load(delivery_order.next_batch(peer, lane, timezone.now(), only_awaited=only_awaited))
     if not batch:
         return False
+    directory = Directory()
+    receiver = directory.partner(peer)
     if receiver is None:  # Deleted since the export.
         Document.objects.filter(pk__in=[row.pk for row in batch], status=Status.EXPORTED).change(status=Status.WAITING)
-    elif receiver.hosted:
-        _hand_over(batch, receiver, directory)
+        return True
+    failure = _send(batch, receiver, directory)
+    if failure and failure.row and not only_awaited and _another_gets_through(failure, receiver, directory):
+        failure = _send([failure.row], receiver, directory)
+        is_the_file = True
     else:
-        try:
-            _send(batch, receiver, directory)
-        except (DatabaseError, InterfaceError):
-            raise
-        except Exception as error:
-            context = ledger.log_context(batch[0])
-            log.warning("Delivery failed: %s", error, exc_info=not isinstance(error, ChannelError), extra=context)
-            links.failed(Direction.OUT, peer, str(receiver), str(error), timezone.now())
-            return False
-    links.worked(Direction.OUT, peer, str(receiver), timezone.now())
+        is_the_file = failure is not None and isinstance(failure.error, FileRefused)
+    now = timezone.now()
+    if failure is None:
+        links.worked(Direction.OUT, peer, str(receiver), now, lane=lane)
+    elif is_the_file and failure.row and not failure.retry_after:
+        _set_aside(failure.row, failure, receiver)
+    else:
+        links.failed(Direction.OUT, peer, str(receiver), failure.cause, now, lane=lane, retry_after=failure.retry_after)
+        return False
     return True
 
 
-def _next_batch(peer: str, lane: str) -> list[Document]:
-    """Documents of one sender, since a channel may sign as the sender."""
-    chosen: list[int] = []
-    sender, total = None, 0
-    for pk, owner, size in _free_to_go(peer, lane):
-        total += size
-        if chosen and (owner != sender or total > _BATCH_BYTES or len(chosen) == _BATCH_FILES):
-            break
-        chosen.append(pk)
-        sender = owner
-    return list(Document.objects.with_content().filter(pk__in=chosen).order_by("pk")) if chosen else []
+def set_aside_and_due(now: datetime) -> DocumentQuerySet:
+    """The files that a channel would not take, and whose next try has come."""
+    return ledger.held_and_due(now).filter(exported_at__isnull=False)
 
 
-def _free_to_go(peer: str, lane: str) -> Iterator[tuple[int, int | None, int]]:
-    """The exported documents that no earlier one of the same format about the same resource is keeping back."""
-    in_lane = Document.objects.filter(peer=peer, lane=lane).order_by("pk")
-    ready = list(in_lane.filter(status=Status.EXPORTED).values_list("pk", "owner", "size")[:_BATCH_FILES])
-    unready = [status for status in UNDELIVERED if status != Status.EXPORTED]
-    if not ready or not in_lane.filter(status__in=unready, pk__lt=ready[-1][0]).exists():
-        yield from ready
-        return
-    undelivered = in_lane.filter(status__in=UNDELIVERED)
-    rows = list(undelivered.only("status", "format", "document_id", "owner", "size"))
-    subjects = defaultdict(set)
-    for pk, code in Mention.objects.filter(document__in=undelivered).values_list("document", "code"):
-        subjects[pk].add(code)
-    blocked: set[tuple[str, str]] = set()
-    for row in rows:
-        about = {(row.format, subject) for subject in (row.document_id, *subjects[row.pk])}
-        if row.status == Status.EXPORTED and blocked.isdisjoint(about):
-            yield row.pk, row.owner_id, row.size
-        else:
-            blocked |= about
+def retry_set_aside(peer: str, lane: str) -> bool:
+    """Try one such file alone; False if none is due. Its failing again says nothing about the partner."""
+    now, directory = timezone.now(), Directory()
+    row = set_aside_and_due(now).filter(peer=peer, lane=lane).with_content().order_by("pk").first()
+    if row is None:
+        return False
+    receiver = directory.partner(peer)
+    if receiver is None or not delivery_order.is_next(row):
+        Document.objects.filter(pk=row.pk, status=Status.HELD).update(due_at=now + ledger.HOLD)
+        return True
+    failure = _send([row], receiver, directory)
+    if failure is None:
+        links.worked(Direction.OUT, peer, str(receiver), timezone.now(), lane=lane)
+        return True
+    _set_aside(row, failure, receiver)
+    if failure.retry_after:
+        links.failed(Direction.OUT, peer, str(receiver), failure.cause, now, lane=lane, retry_after=failure.retry_after)
+    return isinstance(failure.error, FileFailed | FileRefused) and not failure.retry_after
+
+
+def _load(pks: list[int]) -> list[Document]:
+    return list(Document.objects.with_content().filter(pk__in=pks).order_by("pk")) if pks else []
+
+
+def _another_gets_through(failure: _Failure, receiver: Partner, directory: Directory) -> bool:
+    """Asked once the channel has blamed the file, or has failed over it twice."""
+    row = failure.row
+    assert row
+    if failure.retry_after or isinstance(failure.error, FileRefused):
+        return False
+    if row.attempts < 2 and not isinstance(failure.error, FileFailed):
+        return False
+    stand_in = delivery_order.stand_in_for(row, timezone.now())
+    return stand_in is not None and _send(_load([stand_in]), receiver, directory) is None
+
+
+def _set_aside(row: Document, failure: _Failure, receiver: Partner) -> None:
+    now = timezone.now()
+    refused = isinstance(failure.error, FileRefused)
+    due_at = now + (ledger.HOLD if refused else links.back_off(row.attempts + 1, _LONGEST_ASIDE[row.lane]))
+    unchanged = Document.objects.filter(pk=row.pk, status=row.status)
+    if row.status == Status.HELD:
+        unchanged.update(due_at=due_at, reason=failure.cause)
+    else:
+        unchanged.change(status=Status.HELD, due_at=due_at, reason=failure.cause, dismissed=False)
+    if row.status != Status.HELD or not links.failing(row.peer, row.lane):
+        links.worked(Direction.OUT, row.peer, str(receiver), now, lane=row.lane, remark=failure.cause)
+
+
+def _send(batch: list[Document], receiver: Partner, directory: Directory) -> _Failure | None:
+    """Hand over as many as the channel takes, and record that."""
+    if receiver.hosted:
+        _hand_over(batch, receiver, directory)
+        return None
+    sent: list[Document] = []
+    offered: list[Document] = []
+    failure, closed = None, False
+    assert batch[0].owner
+    try:
+        with sender_for(receiver, own=batch[0].owner) as channel:
+            offered = _offer(batch)
+            deadline = time.monotonic() + _BATCH_SECONDS
+            for row in offered:
+                try:
+                    name = channel.send(row.file_name, row.content)
+                except (DatabaseError, InterfaceError):
+                    raise
+                except Exception as error:
+                    failure = _Failure(error, row)
+                    break
+                sent.append(row)
+                if name != row.file_name:  # A technical ACK will quote this name.
+                    Document.objects.filter(pk=row.pk).change(file_name=name)
+                if time.monotonic() > deadline:
+                    break
+        closed = True
+    except (DatabaseError, InterfaceError):
+        raise
+    except Exception as error:
+        failure = failure or _Failure(error, None)
+    with transaction.atomic():
+        if closed:  # Files count as delivered only once the channel is left without an error.
+            _mark_delivered(sent, directory, timezone.now())
+        _take_back(offered[len(sent) :], failure)
+    if failure:
+        context = ledger.log_context(failure.row or batch[0])
+        trace = None if isinstance(failure.error, ChannelError) else failure.error
+        log.warning("Delivery failed: %s", failure.error, exc_info=trace, extra=context)
+    return failure
+
+
+@transaction.atomic
+def _offer(batch: list[Document]) -> list[Document]:
+    """Note beforehand that they may arrive, since we may die before we know. Leaves out what a clerk has stopped."""
+    open_rows = _lock_unstopped(batch)
+    Document.objects.filter(pk__in=[row.pk for row in open_rows], offered_at=None).update(offered_at=timezone.now())
+    return open_rows
+
+
+def _lock_unstopped(batch: list[Document]) -> list[Document]:
+    rows = Document.objects.filter(pk__in=[row.pk for row in batch]).select_for_update(no_key=True).order_by("pk")
+    unstopped = {pk for pk, status in rows.values_list("pk", "status") if status in _SENDABLE}
+    return [row for row in batch if row.pk in unstopped]
+
+
+def _take_back(unsent: list[Document], failure: _Failure | None) -> None:
+    """Of the offered files, those that were never tried or surely did not get through are as they were before."""
+    if failure and failure.row:
+        failure.row.attempts += 1
+        Document.objects.filter(pk=failure.row.pk).update(attempts=F("attempts") + 1)
+        if not isinstance(failure.error, ChannelError) or failure.error.may_have_arrived:
+            failure.row.offered_at = failure.row.offered_at or timezone.now()
+    if untouched := [row.pk for row in unsent if row.offered_at is None]:
+        Document.objects.filter(pk__in=untouched).update(offered_at=None)
 
 
 @transaction.atomic
 def _hand_over(batch: list[Document], receiver: Partner, directory: Directory) -> None:
     """The internal channel: the receiver gets a row of its own and checks it like any other."""
-    now = timezone.now()
-    assert batch[0].owner
-    copies = Document.objects.bulk_create(
+    now, sender = timezone.now(), batch[0].owner
+    assert sender
+    batch = _lock_unstopped(batch)
+    copies = [
         Document(
             direction=Direction.IN,
             status=Status.RECEIVED,
             owner=receiver,
-            peer=batch[0].owner.mp_id,
+            peer=sender.mp_id,
             parent=row,
             recorded_at=now,
-            **{field: getattr(row, field) for field in ("lane", "file_name", "packed", "size", "sha256")},
+            **{field: getattr(row, field) for field in ("lane", "format", "file_name", "packed", "size", "sha256")},
         )
         for row in batch
-    )
+    ]
+    bulk.insert(copies)
     _mark_delivered(batch, directory, now)
-    ledger.wake_for(copies[0])
-
-
-def _send(batch: list[Document], receiver: Partner, directory: Directory) -> None:
-    sent: list[Document] = []
-    renamed: dict[int, str] = {}
-    failure = None
-    assert batch[0].owner
-    with sender_for(receiver, own=batch[0].owner) as channel:
-        try:
-            for row in batch:
-                name = channel.send(row.file_name, row.content)
-                sent.append(row)
-                if name != row.file_name:
-                    renamed[row.pk] = name
-        except ChannelError as error:
-            failure = error
-    now = timezone.now()
-    with transaction.atomic():
-        _mark_delivered(sent, directory, now)
-        for pk, name in renamed.items():  # A technical ACK will quote this name.
-            Document.objects.filter(pk=pk).change(file_name=name)
-        if isinstance(failure, FileRefused):
-            refused = Document.objects.filter(pk=batch[len(sent)].pk, status=Status.EXPORTED)
-            refused.change(status=Status.HELD, due_at=now + ledger.HOLD, reason=str(failure))
-            return
-    if failure:
-        raise failure
+    if copies:
+        ledger.wake_for(copies[0])
 
 
 def _mark_delivered(rows: list[Document], directory: Directory, now: datetime) -> None:
     by_deadline: dict[datetime | None, list[int]] = defaultdict(list)
     for row in rows:
-        by_deadline[now + directory.ack_deadline(row.peer, row.document_type) if row.awaits_ack else None].append(
-            row.pk
-        )
+        due_at = now + directory.ack_deadline(row.peer, row.document_type) if row.awaits_ack else None
+        by_deadline[due_at].append(row.pk)
         log.info("The document is delivered.", extra=ledger.log_context(row))
     for due_at, pks in by_deadline.items():
         delivered = Document.objects.filter(pk__in=pks)
-        marked = delivered.filter(status=Status.EXPORTED).change(
-            status=Status.DELIVERED, delivered_at=now, due_at=due_at
-        )
-        if marked < len(pks):  # A quick partner's ACK has come first.
-            delivered.filter(delivered_at=None).change(delivered_at=now)
+        values = {"status": Status.DELIVERED, "delivered_at": now, "due_at": due_at, "reason": "", "attempts": 0}
+        if delivered.filter(status__in=_SENDABLE).change(**values) < len(pks):
+            for stopped in delivered.filter(status=Status.DISCARDED):  # The clerk's stop came too late.
+                delivered.filter(pk=stopped.pk).change(**values, decided_at=None, dismissed=False)
+                stopped.refresh_from_db()
+                registry.announce(stopped)
+            delivered.filter(delivered_at=None).change(delivered_at=now)  # A quick partner's ACK has come first.

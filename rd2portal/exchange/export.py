@@ -3,6 +3,7 @@
 import logging
 from datetime import datetime
 
+from django.db import InterfaceError, OperationalError
 from django.db.models import Q
 
 from rd2portal.exchange import forwards, ledger
@@ -23,19 +24,19 @@ _CONTENT_FIELDS = ("packed", "size", "sha256")
 
 
 def due(now: datetime) -> DocumentQuerySet:
-    return Document.objects.filter(
-        Q(status=Status.QUEUED)
-        | Q(status=Status.WAITING, peer__in=Partner.objects.values("mp_id"))
-        | Q(status=Status.HELD, due_at__lte=now)
+    registered = Q(status=Status.WAITING, peer__in=Partner.objects.values("mp_id"))
+    return Document.objects.filter(Q(status=Status.QUEUED) | registered) | ledger.held_and_due(now).filter(
+        exported_at=None
     )
 
 
-def export(peer: str, lane: str, now: datetime) -> None:
+def export(peer: str, lane: str, now: datetime, *, only: DocumentQuerySet | None = None) -> None:
     """The caller holds the lane's lock."""
     directory = Directory()
-    for row in due(now).filter(peer=peer, lane=lane).select_related("owner").order_by("pk"):
+    rows = due(now).filter(peer=peer, lane=lane).select_related("owner").order_by("pk")
+    for row in rows if only is None else rows.filter(pk__in=only.values("pk")):
         unchanged = Document.objects.filter(pk=row.pk, status=row.status)  # A clerk may discard it meanwhile.
-        if row.exported_at:  # The channel had refused it.
+        if row.exported_at:  # Its receiver had been deleted.
             unchanged.change(status=Status.EXPORTED, due_at=None, reason="")
         elif directory.partner(peer) is None:
             unchanged.change(status=Status.WAITING, due_at=None)
@@ -63,6 +64,8 @@ def _build_or_hold(row: Document, directory: Directory, now: datetime) -> None:
         ledger.finalise(row, content, name=document_name(message.header), version=version, now=now)
     except NotExpressible as error:
         ledger.hold(row, error.findings, now)
+    except (OperationalError, InterfaceError):
+        raise
     except Exception as error:  # One document must not stop its lane.
         log.exception("The document could not be exported.", extra=ledger.log_context(row))
         ledger.hold(row, [], now)

@@ -6,6 +6,7 @@ from contextvars import ContextVar
 from datetime import datetime, timedelta
 
 from django.db import connection
+from django.db.models import Q
 from lxml import etree
 
 from rd2portal.exchange import batching
@@ -16,6 +17,7 @@ from rd2portal.formats.message import Message, check
 from rd2portal.market.directory import Directory
 
 HOLD = timedelta(minutes=1)
+_LONGEST_HOLD = timedelta(minutes=11)  # A later try was noted by a clock that has been set back since.
 
 _woken: ContextVar[set[tuple[str, str, str]] | None] = ContextVar("woken", default=None)
 
@@ -62,6 +64,10 @@ def hold(row: Document, findings: Sequence[Finding], now: datetime) -> None:
     """Keep back what cannot be written for its receiver, and look at it again later. Does not save."""
     row.status, row.due_at = Status.HELD, now + HOLD
     row.reason = "\n".join(finding.message.de for finding in findings[:5])
+
+
+def held_and_due(now: datetime) -> DocumentQuerySet:
+    return Document.objects.filter(Q(due_at__lte=now) | Q(due_at__gt=now + _LONGEST_HOLD), status=Status.HELD)
 
 
 def require_conformant(content: bytes, directory: Directory, now: datetime) -> None:

@@ -2,7 +2,7 @@
 
 import hashlib
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from typing import Any
 
@@ -56,7 +56,7 @@ NOT_IN_EFFECT = (Status.APPROVAL, Status.REJECTED, Status.DISCARDED)
 
 
 class Lane(models.TextChoices):
-    """Documents keep their order within a partner's lane, and one lane never waits for the other."""
+    """Documents keep their order within a partner's lane, and a failure in one lane does not stop the other."""
 
     URGENT = "urgent", _("eilig")
     BULK = "bulk", _("Massendaten")
@@ -74,6 +74,14 @@ class DocumentQuerySet(OwnedQuerySet["Document"]):
 
     def with_content(self) -> "DocumentQuerySet":
         return self.defer(None)
+
+    def in_pages(self, size: int = 100) -> Iterator["Document"]:
+        """By rising key, reading no further than the caller does."""
+        page = list(self.order_by("pk")[:size])
+        yield from page
+        while len(page) == size:
+            page = list(self.filter(pk__gt=page[-1].pk).order_by("pk")[:size])
+            yield from page
 
     def needing_attention(self) -> "DocumentQuerySet":
         own = Q(status__in=NEEDS_ATTENTION) | Q(status__in=UNDELIVERED, late=True)
@@ -280,7 +288,8 @@ class Link(models.Model):
     failing_since = models.DateTimeField(_("gestört seit"), null=True, blank=True)
     last_error = models.TextField(_("Ursache"), blank=True)
     next_attempt_at = models.DateTimeField(_("nächster Versuch"))
-    # Before this nothing is tried, not even a new document: the last failure, plus the pause that the server asked for.
+    attempted_at = models.DateTimeField(_("letzter Versuch"), null=True, blank=True)
+    # The end of a pause that the server has asked for. Before it nothing is tried, not even a new document.
     quiet_until = models.DateTimeField(_("Pause bis"), null=True, blank=True)
 
     class Meta:

@@ -70,7 +70,8 @@ def _ack_times(now: datetime) -> GaugeMetricFamily:
 
 
 def _health(now: datetime) -> Iterator[GaugeMetricFamily]:
-    failures: dict[tuple, float] = {(link.direction, link.key): link.failures for link in Link.objects.all()}
+    by_failures = Link.objects.order_by("failures")  # Of a partner's two lanes, the worse counts.
+    failures: dict[tuple, float] = {(link.direction, link.key): link.failures for link in by_failures}
     yield _gauge("channel_failures", "Failed attempts in a row", ["direction", "channel"], failures)
     expiring = Certificate.objects.expiring(now).count()
     yield _gauge("certificates_expiring", "Ending within 30 days without a successor", [], {(): expiring})

@@ -19,6 +19,9 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 FOLDER_CHANNEL_DIR = Path(env.str("RD2_FOLDER_CHANNEL_DIR", "") or DATA_DIR)
 SCHEMA_DIR = env.str("RD2_SCHEMA_DIR", "")
 ACK_DEADLINE_SECONDS = env.int("RD2_ACK_DEADLINE_SECONDS", 180)
+PLANNING_DUE_DAYS = env.int("RD2_PLANNING_DUE_DAYS", 2)
+PLANNING_DUE_TIME = env.time_of_day("RD2_PLANNING_DUE_TIME", "14:30")
+PLANNING_MARGIN_SECONDS = env.int("RD2_PLANNING_MARGIN_SECONDS", 120)
 BAHNSTROM = {
     name: env.str(name, "")
     for name in (

@@ -1,6 +1,7 @@
 """The environment, and the data folder that the settings start from."""
 
 import os
+import re
 import secrets
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,12 @@ class _Environment(environ.FileAwareEnv):
         value: str = self.str(var, "").lower() or choices[0]
         if value not in choices:
             raise ImproperlyConfigured(f"{var} must be one of {', '.join(choices)}, not {value!r}.")
+        return value
+
+    def time_of_day(self, var: str, default: str) -> str:
+        value: str = self.str(var, "") or default
+        if not re.fullmatch(r"([01][0-9]|2[0-3]):[0-5][0-9]", value):
+            raise ImproperlyConfigured(f"{var} must be a time such as {default}, not {value!r}.")
         return value
 
     def unread(self) -> list[str]:

@@ -25,7 +25,7 @@ from rd2portal.market.access import Actor, Right
 from rd2portal.market.models import Partner
 from rd2portal.web import display, exports
 from rd2portal.web.forms import DayField
-from rd2portal.web.registry import Button, list_buttons
+from rd2portal.web.registry import Button, is_offered, list_buttons
 from rd2portal.web.submissions import REFUSALS, once, reasons
 from rd2portal.web.tables import Table
 from rd2portal.web.views import Page, positive_number
@@ -150,7 +150,7 @@ class ListPage(Page):
             previous_page=page - 1,
             next_page=page + 1 if len(records) > PAGE_SIZE else 0,
             bulk_actions=self.bulk_actions if actor.partner_ids(Right.EDIT) else {},
-            buttons=[button for button in buttons if actor.partner_ids(button.right)],
+            buttons=[button for button in buttons if is_offered(button, self.request)],
             **kwargs,
         )
 
