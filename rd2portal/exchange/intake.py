@@ -11,7 +11,7 @@ from django.db.models import F, Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from rd2portal.exchange import admission, batching, forwards, intake_order, ledger
+from rd2portal.exchange import admission, batching, forwards, holders, intake_order, ledger
 from rd2portal.exchange.admission import Reading, Repeated
 from rd2portal.exchange.handlers import Incoming, Rejected, Verdict, registry
 from rd2portal.exchange.models import Direction, Document, Lane, Status
@@ -164,6 +164,7 @@ def _decide_singly(files: list[_File]) -> None:
 def _begin(files: list[_File]) -> set[str]:
     """Hold the files for the transaction. Gives the IDs that need no search for earlier versions."""
     documents = [file.document for file in files]
+    holders.keep_routes(document.format for document in documents)
     rows = Document.objects.filter(pk__in=[document.pk for document in documents]).select_for_update(no_key=True)
     if set(rows.values_list("status", flat=True)) != {Status.RECEIVED}:
         raise _Overtaken
