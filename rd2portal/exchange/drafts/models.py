@@ -11,7 +11,7 @@ class Pending(models.Model):
 
     document = models.OneToOneField(Document, models.CASCADE, verbose_name=_("Dokument"), related_name="pending")
     # Documents that share this are approved or discarded together.
-    bundle = models.UUIDField(_("Vorlage"), db_index=True)
+    bundle = models.UUIDField(_("gemeinsame Freigabe"), db_index=True)
     # The users, by primary key, who wrote or changed its drafts.
     authors = models.JSONField(_("Verfasser"), default=list)
     # The action that was taken on another document of the bundle, and so on this one.

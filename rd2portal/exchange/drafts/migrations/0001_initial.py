@@ -16,7 +16,7 @@ class Migration(migrations.Migration):
             name="Pending",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("bundle", models.UUIDField(db_index=True, verbose_name="Vorlage")),
+                ("bundle", models.UUIDField(db_index=True, verbose_name="gemeinsame Freigabe")),
                 ("authors", models.JSONField(default=list, verbose_name="Verfasser")),
                 ("followed", models.CharField(blank=True, max_length=10, verbose_name="mitentschieden")),
                 (
