@@ -24,7 +24,7 @@ from activation.ways import Way, way_of
 from rd2portal.exchange import numbering, sending
 from rd2portal.exchange.drafts.flow import Flow, Parcel, chunks
 from rd2portal.exchange.drafts.review import Checked, Line, Review
-from rd2portal.exchange.locks import take_turn
+from rd2portal.exchange.locks import take_turns
 from rd2portal.exchange.models import Document
 from rd2portal.formats import versions
 from rd2portal.formats.activation import codes
@@ -117,8 +117,7 @@ class ActivationFlow(Flow[Draft]):
         ]
 
     def take_turns(self, drafts: Sequence[Draft]) -> None:
-        for owner_id, resource in sorted({(draft.owner_id, draft.resource) for draft in drafts}):
-            take_turn(f"activate {owner_id} {resource}")
+        take_turns(f"activate {draft.owner_id} {draft.resource}" for draft in drafts)
 
     def is_sent(self, draft: Draft) -> bool:
         return draft.sent_id is not None

@@ -10,7 +10,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django_stubs_ext import StrOrPromise
 
-from rd2portal.exchange import ledger, outcome
+from rd2portal.exchange import ledger, outcome, stopping
+from rd2portal.exchange.channels.reopening import can_reopen, reopen
 from rd2portal.exchange.drafts import approval
 from rd2portal.exchange.handlers import registry
 from rd2portal.exchange.locks import take_turn
@@ -41,7 +42,7 @@ def _approve(document: Document, actor: Actor, now: datetime) -> dict[str, Any]:
 def _resend(document: Document, actor: Actor, now: datetime) -> dict[str, Any]:
     approval.require_still_right(document, now)
     undecided = {"due_at": None, "decided_at": None, "reason_codes": "", "reason": ""}
-    return {"status": Status.EXPORTED, "queued_at": now, "late": False, **undecided}
+    return {"status": Status.EXPORTED, "queued_at": now, "late": False, "attempts": 0, **undecided}
 
 
 def _retry(document: Document, actor: Actor, now: datetime) -> dict[str, Any]:
@@ -53,7 +54,7 @@ def _retry(document: Document, actor: Actor, now: datetime) -> dict[str, Any]:
 
 
 def _can_retry(document: Document) -> bool:
-    # Mail that failed its signature check has no proven sender, and so no way out of quarantine.
+    # Mail without a proven sender must be opened again instead.
     return document.status in (Status.FAILED, Status.HELD) or (
         document.status == Status.QUARANTINED and bool(document.peer)
     )
@@ -84,8 +85,14 @@ ACTIONS = {
     "discard": DocumentAction(
         gettext_lazy("Verwerfen"),
         Action("document.discarded", gettext_lazy("Dokument verworfen")),
-        lambda document: document.status in (Status.APPROVAL, Status.WAITING, Status.HELD),
-        lambda document, actor, now: {"status": Status.DISCARDED, "decided_at": now},
+        stopping.can_stop,
+        stopping.stop,
+    ),
+    "reopen": DocumentAction(
+        gettext_lazy("Erneut öffnen"),
+        Action("document.reopened", gettext_lazy("Nachricht aus der Quarantäne erneut geöffnet")),
+        can_reopen,
+        reopen,
     ),
     "dismiss": DocumentAction(
         gettext_lazy("Als erledigt markieren"),

@@ -65,7 +65,10 @@ class Documents(Collection):
     approve = _ledger_action("approve", "Release a document that waits for a second person.")
     resend = _ledger_action("resend", "Send the same bytes again.")
     retry = _ledger_action("retry", "Try a failed, held or quarantined document again.")
-    discard = _ledger_action("discard", "Give up a document that has not left.")
+    discard = _ledger_action(
+        "discard", "Stop a document that has not been delivered. Its `reason` says if it may have arrived."
+    )
+    reopen = _ledger_action("reopen", "Open quarantined mail again, once the cause is mended.")
     dismiss = _ledger_action("dismiss", "Mark a problem as dealt with.")
 
     def get_queryset(self) -> Any:
