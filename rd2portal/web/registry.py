@@ -24,6 +24,7 @@ SEARCH_HITS = 10
 class Section(TextChoices):
     TOP = "top", ""
     ACTIVATION = "activation", _("Abrufe")
+    PLANNING = "planning", _("Planung")
     MASTER_DATA = "master-data", _("Stammdaten")
     EXCHANGE = "exchange", _("Datenaustausch")
     REFERENCE = "reference", _("Markt")
