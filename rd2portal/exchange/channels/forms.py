@@ -43,8 +43,7 @@ def plain_url(text: str, *, with_query: bool = False) -> str:
 
 class _ServerForm(SecretsForm):
     def clean_trusted_certificates(self) -> str:
-        text = self.cleaned_data["trusted_certificates"]
-        return text and pem.write_certificates(pem.read_certificates(text))
+        return pem.tidy_certificates(self.cleaned_data["trusted_certificates"])
 
     def clean_address(self) -> str:
         header_safe(self.cleaned_data["address"])

@@ -16,7 +16,7 @@ from rd2portal.market.models import Partner
 EXPIRY_WARNING = timedelta(days=30)
 _PORT = [MinValueValidator(1), MaxValueValidator(65535)]
 HTTPS_ONLY = URLValidator(["https"], message=_("Geben Sie eine Adresse an, die mit https:// beginnt."))
-_TRUST_HELP = _(
+TRUST_HELP = _(
     "PEM. Nur nötig, wenn das Zertifikat des Servers von keiner öffentlichen Zertifizierungsstelle stammt; "
     "dann gelten allein diese."
 )
@@ -112,7 +112,7 @@ class Channel(models.Model):
         help_text=_("Ohne „/data“ am Ende."),
     )
     api_version = models.CharField(_("API-Version"), max_length=20, default="1.0.0")
-    trusted_certificates = models.TextField(_("Vertrauenswürdige Zertifikate"), blank=True, help_text=_TRUST_HELP)
+    trusted_certificates = models.TextField(_("Vertrauenswürdige Zertifikate"), blank=True, help_text=TRUST_HELP)
     client_certificate = models.BooleanField(_("Mit unserem TLS-Client-Zertifikat anmelden"), default=False)
     token = models.TextField(_("Unser Token beim Partner"), blank=True, editable=False)
     inbound_token_hash = models.CharField(
@@ -144,7 +144,7 @@ class Mailbox(models.Model):
 
     address = models.EmailField(_("E-Mail-Adresse"), unique=True)
     partners = models.ManyToManyField(Partner, related_name="mailboxes", verbose_name=_("Eigene Marktpartner"))
-    trusted_certificates = models.TextField(_("Vertrauenswürdige Zertifikate"), blank=True, help_text=_TRUST_HELP)
+    trusted_certificates = models.TextField(_("Vertrauenswürdige Zertifikate"), blank=True, help_text=TRUST_HELP)
 
     smtp_host = models.CharField(_("SMTP-Server"), max_length=253)
     smtp_port = models.PositiveIntegerField(_("SMTP-Port"), default=587, validators=_PORT)

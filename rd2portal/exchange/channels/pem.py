@@ -41,6 +41,11 @@ def write_certificates(chain: list[x509.Certificate]) -> str:
     return "".join(certificate.public_bytes(Encoding.PEM).decode() for certificate in chain)
 
 
+def tidy_certificates(text: str) -> str:
+    """What was pasted into an optional field, checked and without the text around it."""
+    return text and write_certificates(read_certificates(text))
+
+
 def fingerprint(certificate: x509.Certificate) -> str:
     return certificate.fingerprint(SHA256()).hex()
 
