@@ -3,7 +3,7 @@ x-portal: &portal
   build: .
   env_file: .env
   environment:
-    RD2_DATABASE_URL: postgres://rd2portal:${POSTGRES_PASSWORD:?set it in .env}@postgres/rd2portal
+    RD2_DATABASE_URL: postgres://rd2portal:${POSTGRES_PASSWORD:?set it in .env}@postgres/rd2portal?sslmode=disable
     RD2_BROKER_URL: redis://redis:6379/0
   volumes: [data:/var/lib/rd2portal]
   restart: unless-stopped

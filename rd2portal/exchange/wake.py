@@ -30,7 +30,7 @@ def _publish(task: str, queue: str, arguments: dict[str, str]) -> None:
     if time.monotonic() < _paused_until:
         return
     try:
-        app.send_task(task, kwargs=arguments, queue=queue, expires=60, ignore_result=True)
+        app.send_task(task, kwargs=arguments, queue=queue, ignore_result=True)
     except Exception as error:  # Each transport has errors of its own, and none may reach the caller.
         _paused_until = time.monotonic() + _PAUSE_SECONDS  # So that a dead broker slows no batch or page down.
         log.warning("The broker cannot be reached (%s); the sweep will catch up.", error)

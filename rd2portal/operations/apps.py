@@ -1,5 +1,6 @@
 from django.apps import AppConfig, apps
 from django.core import checks
+from django.db.backends.signals import connection_created
 from django.db.models.signals import post_migrate
 
 from rd2portal.operations.planner import fix_statistics
@@ -9,9 +10,10 @@ class OperationsConfig(AppConfig):
     name = "rd2portal.operations"
 
     def ready(self) -> None:
-        from rd2portal.operations import configuration
+        from rd2portal.operations import configuration, services
 
         checks.register(configuration.check_settings)
         checks.register(configuration.check_production, deploy=True)
 
+        connection_created.connect(services.keep_alive)
         post_migrate.connect(fix_statistics, sender=apps.get_app_config("exchange"))

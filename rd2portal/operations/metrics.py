@@ -10,9 +10,10 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 from acknowledgements.models import Acknowledgement, Standing
+from rd2portal.exchange import outcome
 from rd2portal.exchange.channels.models import Certificate
-from rd2portal.exchange.models import NEEDS_ATTENTION, UNDELIVERED, Document, Lane, Link, Status
-from rd2portal.operations import heartbeat, services
+from rd2portal.exchange.models import UNDELIVERED, Document, Lane, Link, Status
+from rd2portal.operations import clocks, heartbeat, services, storage
 
 _BACKLOG = (Status.RECEIVED, *UNDELIVERED)
 _RECENT = timedelta(minutes=15)
@@ -44,8 +45,9 @@ def _backlog(now: datetime) -> Iterator[GaugeMetricFamily]:
 
 
 def _attention() -> Iterator[GaugeMetricFamily]:
-    counts = dict(Document.objects.needing_attention().values_list("status").annotate(Count("pk")))
-    by_status: dict[tuple, float] = {(status,): counts.get(status, 0) for status in NEEDS_ATTENTION}
+    troubled = Document.objects.needing_attention().annotate(outcome=outcome.expression())
+    counts = dict(troubled.values_list("outcome").annotate(Count("pk")))
+    by_status: dict[tuple, float] = {(status,): counts.get(status, 0) for status in outcome.TROUBLE}
     yield _gauge("attention_documents", "Documents that wait for a clerk", ["status"], by_status)
     yield _gauge("overdue_documents", "Sent documents whose ACK is overdue", [], {(): by_status[Status.OVERDUE,]})
 
@@ -77,4 +79,13 @@ def _health(now: datetime) -> Iterator[GaugeMetricFamily]:
     yield _gauge("certificates_expiring", "Ending within 30 days without a successor", [], {(): expiring})
     beats: dict[tuple, float] = {(queue,): at.timestamp() if at else 0 for queue, at in heartbeat.last_beats().items()}
     yield _gauge("heartbeat_timestamp_seconds", "When a worker last ran a scheduled task", ["queue"], beats)
+    silent = heartbeat.silent(now)
+    working: dict[tuple, float] = {(queue,): int(at > 0 and queue not in silent) for (queue,), at in beats.items()}
+    yield _gauge("queue_up", "Whether that was within two minutes", ["queue"], working)
+    yield _gauge("storage_up", "Whether documents can be stored", [], {(): int(not storage.fault())})
+    free: dict[tuple, float] = {(folder,): size for folder, size in storage.free_bytes().items()}
+    yield _gauge("disk_free_bytes", "Room for the folder channel and the embedded database", ["folder"], free)
+    wrong = clocks.fault(now)
+    meaning = "By how much a worker's clock has lately jumped or differed from the database's"
+    yield _gauge("clock_fault_seconds", meaning, [], {(): abs(wrong.seconds) if wrong else 0})
     yield _gauge("broker_up", "Whether the broker answers", [], {(): int(not services.broker_fault())})

@@ -7,7 +7,7 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.utils.crypto import constant_time_compare
 
-from rd2portal.operations import services
+from rd2portal.operations import services, storage
 
 log = logging.getLogger(__name__)
 
@@ -17,12 +17,16 @@ def health(request: HttpRequest) -> HttpResponse:
 
 
 def readiness(request: HttpRequest) -> HttpResponse:
-    """Pages and sending work without the broker, so only the database decides. The cause is for the log alone."""
+    """Ready is who can store a document; that works without the broker. The cause is for the log alone."""
     faults = {"database": services.database_fault(), "broker": services.broker_fault()}
-    for fault in filter(None, faults.values()):
+    full = "" if faults["database"] else storage.fault()
+    for fault in filter(None, [*faults.values(), full]):
         log.warning("%s", fault)
     states = {name: "down" if fault else "up" for name, fault in faults.items()}
-    return JsonResponse({"ready": not faults["database"], **states}, status=503 if faults["database"] else 200)
+    if full:
+        states["storage"] = "down"
+    ready = not (faults["database"] or full)
+    return JsonResponse({"ready": ready, **states}, status=200 if ready else 503)
 
 
 def metrics(request: HttpRequest) -> HttpResponse:

@@ -1,10 +1,32 @@
 """Whether database and broker can be used. Each function gives the fault in words, or nothing."""
 
+from ipaddress import ip_address
+
 from django.conf import settings
 from django.db import Error, connections
+from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.migrations.executor import MigrationExecutor
 
 from rd2portal.celery import app
+
+
+def keep_alive(*, connection: BaseDatabaseWrapper, **_signal: object) -> None:
+    """Have PostgreSQL end the session of a dead machine, and so free its locks, after a minute and not two hours."""
+    if connection.vendor == "postgresql":
+        connection.connection.execute(
+            "SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 3; "
+            "SET tcp_user_timeout = 60000"
+        )
+
+
+def lacks_tls() -> bool:
+    """Whether PostgreSQL is reached over a network in the clear, though nobody has asked for that."""
+    connection = connections["default"]
+    if connection.vendor != "postgresql" or connection.settings_dict["OPTIONS"].get("sslmode") == "disable":
+        return False
+    connection.ensure_connection()
+    address = connection.connection.info.hostaddr
+    return bool(address) and not ip_address(address).is_loopback and not connection.connection.pgconn.ssl_in_use
 
 
 def database_fault() -> str:

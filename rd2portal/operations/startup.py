@@ -19,6 +19,8 @@ def verify() -> None:
     if settings.EMBEDDED_BROKER:
         fault = fault or "RD2_BROKER_URL is not set. Without a broker, run `rd2portal serve` instead."
     fault = fault or _await_database() or services.schema_fault()
+    if not fault and services.lacks_tls():
+        log.warning("PostgreSQL is reached without TLS. Add sslmode=require, or =disable, to RD2_DATABASE_URL.")
     connections.close_all()  # The caller may fork.
     if fault:
         raise SystemExit(f"rd2portal cannot start. {fault}")

@@ -1,16 +1,30 @@
 """Celery's entry points."""
 
+import logging
+
 from celery import signals
 from django.utils import timezone
 
 from rd2portal.celery import app
 from rd2portal.exchange.wake import embedded_worker_runs
-from rd2portal.operations import heartbeat, startup
+from rd2portal.operations import clocks, heartbeat, startup, storage
+
+log = logging.getLogger(__name__)
 
 
 @app.task(name="operations.heartbeat")
 def beat(*, queue: str, **_newer: object) -> None:
-    heartbeat.beat(queue, timezone.now())
+    if fault := storage.fault():  # A worker that can store nothing does no work.
+        log.error("%s", fault)
+        return
+    now = timezone.now()
+    heartbeat.beat(queue, now)
+    clocks.check(now)
+
+
+@signals.task_failure.connect
+def _note_failure(*, exception: BaseException, **_signal: object) -> None:
+    storage.note_failure(exception)
 
 
 @signals.worker_init.connect

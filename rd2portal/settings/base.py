@@ -1,13 +1,12 @@
-"""Apps, database, templates, languages and mail."""
+"""Apps, templates, languages and mail."""
 
 from pathlib import Path
 from typing import Any
 
 import django_stubs_ext
-from django.core.exceptions import ImproperlyConfigured
 from django.utils.translation import gettext_lazy
 
-from rd2portal.settings.environment import DATA_DIR, PACKAGE_DIR, TEMPLATE_DIR, data_file, env
+from rd2portal.settings.environment import DATA_DIR, PACKAGE_DIR, TEMPLATE_DIR, env
 
 django_stubs_ext.monkeypatch()  # Lets annotations such as ModelAdmin[Partner] run.
 
@@ -93,27 +92,6 @@ MIDDLEWARE = [
     "rd2portal.web.middleware.ActorMiddleware",
 ]
 
-
-def _database(url: str) -> dict[str, Any]:
-    if url and not url.startswith(("postgres://", "postgresql://", "sqlite://")):
-        raise ImproperlyConfigured("RD2_DATABASE_URL must begin with postgres://, or be empty for the embedded one.")
-    database: dict[str, Any] = (
-        env.db_url_config(url) if url else {"ENGINE": "django.db.backends.sqlite3", "NAME": data_file("rd2.sqlite3")}
-    )
-    if database["ENGINE"].endswith("sqlite3"):
-        options = {
-            "transaction_mode": "IMMEDIATE",
-            "timeout": 120,
-            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA cache_size=-16000",
-        }
-    else:
-        options = {"connect_timeout": 10, "keepalives_idle": 30, "keepalives_interval": 10, "keepalives_count": 3}
-    options |= database.get("OPTIONS", {})
-    return database | {"OPTIONS": options, "CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
-
-
-DATABASES = {"default": _database(env.str("RD2_DATABASE_URL", ""))}
-DATABASE_WAIT_SECONDS = env.float("RD2_DATABASE_WAIT_SECONDS", 60)
 
 TEMPLATES: list[dict[str, Any]] = [
     {

@@ -3,11 +3,18 @@
 import os
 import re
 import secrets
+import sys
 from pathlib import Path
 from typing import Any
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
+
+if sys.platform == "win32":  # It cannot open or sync a folder, so no file would reach an outbox.
+    raise ImproperlyConfigured(
+        "Windows is not supported: run it under WSL 2 (https://learn.microsoft.com/windows/wsl/install). "
+        "Linux is supported, and macOS for trying it out."
+    )
 
 _TRUTHS = {"", "0", "false", "no", "off", "1", "true", "yes", "on"}
 

@@ -13,6 +13,7 @@ CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = (
 )
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_TIMEZONE = "UTC"  # Otherwise Celery takes Django's, in which an hour comes twice.
 CELERY_TASK_PUBLISH_RETRY = False
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
@@ -30,9 +31,9 @@ _PERIODIC = [
     ("acknowledgements.chase", 2, "urgent"),
     ("acknowledgements.notify", 15, "retry"),
 ]
-CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # Fixed intervals need no state file.
+CELERY_BEAT_SCHEDULER = "rd2portal.operations.scheduler:SteadyScheduler"
 CELERY_BEAT_SCHEDULE = {
-    task: {"task": task, "schedule": seconds, "options": {"expires": 60, "queue": queue}}
+    task: {"task": task, "schedule": seconds, "options": {"queue": queue}}
     for task, seconds, queue in _PERIODIC
     if seconds
 }
@@ -41,7 +42,7 @@ CELERY_BEAT_SCHEDULE |= {
         "task": "operations.heartbeat",
         "schedule": 15,
         "kwargs": {"queue": queue},
-        "options": {"expires": 60, "queue": queue},
+        "options": {"queue": queue},
     }
     for queue in CELERY_TASK_QUEUES
 }
