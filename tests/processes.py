@@ -82,18 +82,22 @@ class Redis(Process):
 class Postgres(Process):
     """A server of its own, which a fault run may crash."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, *settings, disk=None):
+        """`disk` is another folder for the tables; the write-ahead log stays in `folder`."""
         binaries = max(Path("/usr/lib/postgresql").glob("*/bin"), default=None) or Path(program("initdb")).parent
-        data, port = Path(folder, "postgres"), free_port()
+        data, log, port = Path(disk or folder, "postgres"), Path(folder, "postgres-wal"), free_port()
         options = {"cwd": "/"} | ({"user": "postgres"} if os.getuid() == 0 else {})  # It refuses to run as root.
         data.mkdir()
+        log.mkdir()
         if "user" in options:
             Path(folder).chmod(0o711)
             shutil.chown(data, "postgres")
-        setup = [binaries / "initdb", "-D", data, "-U", "postgres", "-A", "trust", "-E", "UTF8", "--no-sync"]
+            shutil.chown(log, "postgres")
+        setup = [binaries / "initdb", "-D", data, "-X", log, "-U", "postgres", "-A", "trust", "-E", "UTF8", "--no-sync"]
         subprocess.run(setup, check=True, capture_output=True, **options)
         self.url = f"postgres://postgres@127.0.0.1:{port}/postgres"
         command = [binaries / "postgres", "-D", data, "-p", port, "-h", "127.0.0.1", "-k", ""]
+        command += [f"--{setting}" for setting in settings]
         self._ready = [binaries / "pg_isready", "-q", "-h", "127.0.0.1", "-p", str(port)]
         super().__init__(command, Path(folder, "postgres.log"), port=port, **options)
 

@@ -7,7 +7,8 @@ from datetime import datetime
 from django.template.defaultfilters import filesizeformat
 from django.utils.translation import gettext as _
 
-from rd2portal.operations import clocks, storage
+from rd2portal.operations import clocks, heartbeat, storage
+from rd2portal.web import display
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,6 +27,10 @@ def troubles(now: datetime) -> Iterator[Trouble]:
     elif low := storage.running_low():
         title = _("Der Speicher wird knapp: nur noch %(size)s frei.") % {"size": filesizeformat(min(low.values()))}
         yield Trouble("storage low", title, call, "warning")
+    if silent := heartbeat.silent(now):
+        title = _("Der Hintergrunddienst steht still (%(queues)s).") % {"queues": ", ".join(silent)}
+        last = _("zuletzt aktiv: %(time)s") % {"time": display.instant(max(silent.values()))}
+        yield Trouble("silent workers", title, f"{call} ({last})", "danger")
     if fault := clocks.fault(now):
         if fault.has_jumped:
             title = _("Die Uhr des Rechners %(machine)s ist um %(seconds)+d s gesprungen.")

@@ -13,7 +13,7 @@ from django.core.exceptions import ImproperlyConfigured
 if sys.platform == "win32":  # It cannot open or sync a folder, so no file would reach an outbox.
     raise ImproperlyConfigured(
         "Windows is not supported: run it under WSL 2 (https://learn.microsoft.com/windows/wsl/install). "
-        "Linux is supported, and macOS for trying it out."
+        "The supported system is Linux."
     )
 
 _TRUTHS = {"", "0", "false", "no", "off", "1", "true", "yes", "on"}
