@@ -3,23 +3,23 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import datetime
-from decimal import Decimal
 from typing import Any
 
 from django.db import connection
 from django.db.models import F, Q
 
-from activation import stretching
 from activation.curves import Curve, Transfer, span
-from activation.models import Activation, Draft, Stretch
-from activation.parties import known_facts
+from activation.models import Activation, Draft, OrderedSpan
+from activation.queries import rated_power
 from activation.stages import Assessment, is_forward
-from activation.stretching import Row
+from activation.timeline import drawing
+from activation.timeline.drawing import Row
+from rd2portal.exchange import outcome
 from rd2portal.exchange.models import NOT_IN_EFFECT, Direction, Document
 from rd2portal.formats.activation import codes
 from rd2portal.formats.activation.values import ActivationDocument
 from rd2portal.formats.days import QUARTER_HOUR
-from rd2portal.market.directory import Directory
+from rd2portal.formats.versions import ACTIVATION
 from stammdaten.storage import chunks
 
 _FLAGS = ("latest", "current", "awaits_response", "deviates", "refused", "arrived_at")
@@ -80,12 +80,15 @@ def entry(
     activation.latest = activation.alone
     activation.current = activation.alone and document.status not in NOT_IN_EFFECT
     activation.awaits_response = activation.current and activation.asks_for_response
-    return activation  # type: ignore[no-any-return]
+    return activation
 
 
 def store(entries: Sequence[Row]) -> None:
     """Save what `entry` has made. The number of statements does not grow with the number of entries."""
     Activation.objects.bulk_create(entries)
+    for answer in entries:
+        if answer.order and answer.order.addressee != answer.author:  # It has taken the resource over.
+            Activation.objects.filter(pk=answer.order_id).update(addressee=answer.author)
     _draw([[row] for row in entries if row.alone], {})
     settle(*(row for row in entries if not row.alone))
 
@@ -98,20 +101,21 @@ def settle(*activations: Activation, travelled: bool = False) -> None:
     for chunk in chunks(activations):
         rows = _locked_relatives(chunk)
         before = {pk: _flags(row) for pk, row in rows.items()}
-        if travelled:
-            requests = [rows[each.pk] for each in chunk if stretching.is_request(each)]
-            stretching.note_arrivals(requests, Document.objects.all())
-        documents, answers = stretching.by_document(rows.values()), stretching.answers_by_order(rows.values())
+        documents, answers = drawing.by_document(rows.values()), drawing.answers_by_order(rows.values())
+        asked = {each.pk for each in chunk if travelled}
+        asked |= {pk for pk in answers if pk in rows and not rows[pk].arrived_at}
+        requests = [rows[pk] for pk in asked if drawing.is_request(rows[pk])]
+        drawing.note_arrivals(requests, Document.objects.all(), answers)
         for versions in documents:
             _rank(versions)
         for row in rows.values():
             last_word = [answer for answer in answers.get(row.pk, ()) if answer.current][-1:]
             row.awaits_response = row.current and row.asks_for_response and not row.refused and not last_word
-            row.deviates = any(stretching.answer_deviates(row, answer, rated_power) for answer in last_word)
+            row.deviates = any(drawing.answer_deviates(row, answer, rated_power) for answer in last_word)
         _save_flags(row for pk, row in rows.items() if _flags(row) != before[pk])
         orders = [versions for versions in documents if versions[0].is_order]
         for stale in chunks(row.pk for versions in orders for row in versions):
-            Stretch.objects.filter(order__in=stale).delete()
+            OrderedSpan.objects.filter(order__in=stale).delete()
         _draw(orders, answers)
         for activation in chunk:
             for name in _FLAGS:
@@ -122,10 +126,12 @@ def status_changed(document: Document) -> None:
     settle(*Activation.objects.filter(document=document), travelled=True)
 
 
-def rated_power(activation: Activation) -> Decimal | None:
-    """What a value in per cent is a share of."""
-    facts = known_facts(activation.owner, activation.resource, activation.day, Directory())
-    return facts.rated_power if facts else None
+def outcomes_changed(documents: list[Document]) -> None:
+    """A further hop's verdict matters to a request that has not arrived yet, or that it rejects."""
+    for chunk in chunks(document for document in documents if document.format == ACTIVATION):
+        rejected = [document.pk for document in chunk if outcome.of(document) == outcome.Outcome.REJECTED]
+        requests = Activation.objects.filter(document__in=chunk, document_type=codes.ORDER, status=codes.ORDERED)
+        settle(*requests.filter(Q(arrived_at=None) | Q(document__in=rejected)), travelled=True)
 
 
 def _ends_what_is_over(draft: Draft | None, ends_at: datetime | None, document: Document) -> bool:
@@ -176,5 +182,5 @@ def _save_flags(rows: Iterable[Row]) -> None:
 
 
 def _draw(orders: Iterable[Sequence[Row]], answers: dict[int, list[Row]]) -> None:
-    fields = (each for versions in orders for each in stretching.stretches(versions, answers, rated_power))
-    Stretch.objects.bulk_create(Stretch(**each) for each in fields)
+    fields = (each for versions in orders for each in drawing.spans(versions, answers, rated_power))
+    OrderedSpan.objects.bulk_create(OrderedSpan(**each) for each in fields)

@@ -1,7 +1,7 @@
 """Use cases that make, change and discard drafts."""
 
 import uuid
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
@@ -11,20 +11,21 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from activation import balancing, freezing
+from activation import balancing
 from activation.curves import Curve, Transfer
-from activation.folding import cells_of, position_of
 from activation.measures import Measure, apply, by_position, days_of, idle_curve, quantity
 from activation.models import Activation, Draft
 from activation.queries import pair_up
+from activation.storable import require_storable
+from activation.timeline import freezing, standing
+from activation.timeline.folding import cells_of, position_of
 from activation.ways import Way, choose, way_of, ways_for
+from rd2portal.exchange.drafts.flow import Flow, outdated
 from rd2portal.formats.activation import codes
 from rd2portal.formats.activation.values import IntervalReason
-from rd2portal.formats.codes import CONTROL_AREAS
-from rd2portal.formats.days import quarter_hours
 from rd2portal.market.access import Actor, Right
 from rd2portal.market.audit import Action
-from rd2portal.market.errors import Outdated, Refused
+from rd2portal.market.errors import Refused
 from rd2portal.market.models import Partner
 
 CREATED = Action("activation.drafted", gettext_lazy("Abrufentwurf angelegt"))
@@ -35,7 +36,28 @@ _LOGGED = (
     *("document_type", "status", "process_type", "control_area", "planning_id", "planning_version"),
     *("packed_curves", "packed_transfers"),
 )
-_MAX_TRANSFERS = 200
+
+
+class Drafts(Flow[Draft]):
+    """Opening and discarding. `release` adds checking and sending."""
+
+    name = "activations"
+    model = Draft
+    discarded = DISCARDED
+
+    def open(self, actor: Actor, draft_id: int, revision: int | None = None) -> Draft:
+        draft = super().open(actor, draft_id)
+        if draft.sent_id:
+            raise Refused(_("Der Entwurf wurde schon gesendet. Änderungen gehen als neue Version hinaus."))
+        if revision not in (None, draft.revision):
+            raise outdated()
+        return draft
+
+    def state(self, draft: Draft) -> dict[str, Any]:
+        return {name.removeprefix("packed_"): getattr(draft, name) for name in _LOGGED}
+
+
+DRAFTS = Drafts()
 
 
 @transaction.atomic
@@ -60,8 +82,6 @@ def draft_order(
 
     With `add`, a day on which the owner has an order for the resource gets that order's next version.
     """
-    from activation import adding  # It builds on this module.
-
     actor.require(Right.EDIT, owner.pk)
     batch = uuid.uuid4()
     drafts: list[Draft] = []
@@ -74,19 +94,22 @@ def draft_order(
         for measure in measures:
             curve = apply(curve, day, replace(measure, reason=measure.reason or way.reason_for(business_type)))
         named = planning_id and not (drafts and way.facts.planning)  # Planning data cover one day.
-        draft = adding.lay(
+        draft = lay(
             way,
             [curve],
-            adding.standing_order(way, process_type) if add else None,
+            standing.standing_order(way, process_type) if add else None,
             actor=actor,
             now=now,
             planning=(planning_id, planning_version) if named else None,
             batch=batch,
+            adds=add,
             process_type=process_type,
             control_area=control_area,
-            corrects_past=way.status == codes.ACTIVATED and adding.reaches_back([curve], day, now),
+            corrects_past=way.status == codes.ACTIVATED and standing.reaches_back([curve], day, now),
         )
         drafts.append(draft)
+    if all(draft.replaces_id for draft in drafts) and drafts[0].status == codes.ORDERED:
+        _require_ahead(measures, now)
     return drafts
 
 
@@ -105,15 +128,70 @@ def draft_day(
     control_area: str = "",
     planning_id: str = "",
     planning_version: int | None = None,
+    add: bool = False,
 ) -> Draft:
-    """An order from a whole day's values; without any, an empty grid. Without `transfers` they are proposed."""
+    """An order from a whole day's values; without any, an empty grid. Without `transfers` they are proposed.
+
+    With `add`, the measures are laid over the order that the owner has for that day, if there is one.
+    """
     actor.require(Right.EDIT, owner.pk)
     way = choose(ways_for(actor=actor, owner=owner, resource=resource, day=day, now=now), status)
-    draft = blank(way, process_type=process_type, control_area=control_area)
-    if planning_id:
-        draft.planning_id, draft.planning_version = planning_id, planning_version
-    curves = curves or [idle_curve(day, way.business_type, way.unit, way.direction)]
+    return lay(
+        way,
+        curves or [idle_curve(day, way.business_type, way.unit, way.direction)],
+        standing.standing_order(way, process_type) if add else None,
+        actor=actor,
+        now=now,
+        planning=(planning_id, planning_version) if planning_id else None,
+        transfers=transfers,
+        adds=add,
+        process_type=process_type,
+        control_area=control_area,
+        corrects_past=way.status == codes.ACTIVATED and standing.reaches_back(curves, day, now),
+    )
+
+
+def lay(
+    way: Way,
+    curves: Sequence[Curve],
+    onto: standing.Standing | None,
+    *,
+    actor: Actor,
+    now: datetime,
+    freed: Collection[int] = (),
+    planning: tuple[str, int | None] | None = None,
+    transfers: Sequence[Transfer] | None = None,
+    **fields: Any,
+) -> Draft:
+    """A draft with these measures: a new order, or the next version of one, whose other measures stay.
+
+    The positions in `freed` lose their measure first. `fields` are the draft's. Takes no lock.
+    """
+    draft = blank(way, **fields)
+    curves = _join(draft, way, curves, onto, freed)
+    if planning:
+        draft.planning_id, draft.planning_version = planning
     return store(draft, way, curves, transfers, actor=actor, now=now)
+
+
+def _join(
+    draft: Draft, way: Way, curves: Sequence[Curve], onto: standing.Standing | None, freed: Collection[int] = ()
+) -> Sequence[Curve]:
+    """Make the draft the order's next version, and give its curves."""
+    if onto is None or onto.latest.peer != way.receiver.mp_id:  # A new data provider has never seen the order.
+        return curves
+    if curves:
+        require_storable(draft, curves, ())
+    draft.replaces, basis = onto.latest, onto.basis
+    draft.control_area = draft.control_area or basis.control_area
+    if not draft.planning_id and way.takes_planning:
+        draft.planning_id, draft.planning_version = basis.planning_id, basis.planning_version
+    return standing.merged([standing.without(curve, freed) for curve in basis.curves], curves)
+
+
+def _require_ahead(measures: Sequence[Measure], now: datetime) -> None:
+    if all(measure.end <= now for measure in measures):
+        raise Refused(_("Diese Zeit ist schon vorbei. Ein Abruf lässt sich nicht nachträglich ergänzen."))
 
 
 @transaction.atomic
@@ -131,34 +209,29 @@ def save_draft(
     planning: tuple[str, int | None] | None = None,
 ) -> Draft:
     """What is None stays. A draft may break the market's rules; only sending it is refused."""
-    draft = _open(actor, draft_id)
-    if draft.revision != revision:
-        raise outdated()
-    before = _state(draft)
+    draft = DRAFTS.open(actor, draft_id, revision)
+    before = DRAFTS.state(draft)
     draft.process_type, draft.control_area = process_type or draft.process_type, control_area or draft.control_area
     if planning is not None:
         draft.planning_id, draft.planning_version = planning
     draft.proposes_transfers |= propose_transfers
     curves = draft.curves if curves is None else curves
+    # Quarter hours that have elapsed since the draft was saved may come back as stored, or as a page showed them.
     edited = _edited(draft, curves, transfers)
+    freezing.refresh(draft, now)
+    edited &= _edited(draft, curves, transfers)
     if edited:
         draft.ending = ""
         draft.corrects_past |= draft.status == codes.ACTIVATED and min(edited) < position_of(draft.day, now)
-    return store(
-        draft, way_of(draft, now), curves, None if propose_transfers else transfers, actor=actor, now=now, before=before
-    )
+    way = way_of(draft, now)
+    if draft.adds and not draft.replaces_id:
+        curves = _join(draft, way, curves, standing.standing_order(way, draft.process_type))
+    return store(draft, way, curves, None if propose_transfers else transfers, actor=actor, now=now, before=before)
 
 
-@transaction.atomic
 def discard_draft(*, actor: Actor, draft_id: int, now: datetime) -> None:
     """The other days of a measure across midnight stay."""
-    draft = _open(actor, draft_id)
-    DISCARDED.record(draft, actor=actor, owner_id=draft.owner_id, now=now, before=_state(draft))
-    draft.delete()
-
-
-def outdated() -> Outdated:
-    return Outdated(_("Jemand anderes hat den Entwurf inzwischen geändert. Bitte neu laden und prüfen."))
+    DRAFTS.discard(actor=actor, draft_id=draft_id, now=now)
 
 
 def blank(way: Way, *, control_area: str = "", **fields: Any) -> Draft:
@@ -201,7 +274,7 @@ def store(
     before: dict[str, Any] | None = None,
 ) -> Draft:
     """Save a draft with these values and log it, in the caller's transaction."""
-    _require_storable(draft, curves, transfers or ())
+    require_storable(draft, curves, transfers or ())
     curves = [replace(_exact(curve), interval_reasons=by_position(curve.interval_reasons)) for curve in curves]
     draft.packed_curves = [curve.pack() for curve in (_marked(curves, draft.order) if draft.order else curves)]
     past = freezing.past_for(draft, now)
@@ -216,21 +289,13 @@ def store(
     draft.revision += bool(draft.pk)
     draft.changed_at, draft.changed_by = now, actor.user
     draft.save()
-    action.record(draft, actor=actor, owner_id=draft.owner_id, now=now, before=before, after=_state(draft))
-    return draft
-
-
-def _open(actor: Actor, draft_id: int) -> Draft:
-    draft = Draft.objects.permitted(actor).select_for_update().get(pk=draft_id)
-    actor.require(Right.EDIT, draft.owner_id)
-    if draft.sent_id:
-        raise Refused(_("Der Entwurf wurde schon gesendet. Änderungen gehen als neue Version hinaus."))
+    action.record(draft, actor=actor, owner_id=draft.owner_id, now=now, before=before, after=DRAFTS.state(draft))
     return draft
 
 
 def _edited(draft: Draft, curves: Sequence[Curve], transfers: Sequence[Transfer] | None) -> set[int]:
     """The positions in which these values differ from the draft's."""
-    _require_storable(draft, curves, transfers or ())
+    require_storable(draft, curves, transfers or ())
     places = cells_of(draft.curves).items() ^ cells_of(curves).items()
     flows = _flows(draft.transfers) ^ _flows(draft.transfers if transfers is None else transfers)
     return {position for (_direction, position), _cell in places} | {flow[0] for flow in flows}
@@ -243,10 +308,6 @@ def _flows(transfers: Sequence[Transfer]) -> set[tuple[int, str, str, Decimal]]:
         for position, value in enumerate(each.quantities, 1)
         if value
     }
-
-
-def _state(draft: Draft) -> dict[str, Any]:
-    return {name.removeprefix("packed_"): getattr(draft, name) for name in _LOGGED}
 
 
 def _exact(series: Any) -> Any:
@@ -266,41 +327,3 @@ def _marked(curves: Sequence[Curve], order: Activation) -> list[Curve]:
         others = [reason for reason in curve.interval_reasons if reason.code != codes.REDUCED]
         marked.append(replace(curve, interval_reasons=by_position(reduced + others)))
     return marked
-
-
-def _require_storable(draft: Draft, curves: Sequence[Curve], transfers: Sequence[Transfer]) -> None:
-    """Refuse what no page could show and no column could hold."""
-    count = quarter_hours(draft.day)
-    if not 1 <= len(curves) <= 2 or len(transfers) > _MAX_TRANSFERS:
-        raise Refused(
-            _("Ein Dokument hat eine oder zwei Zeitreihen und höchstens %(count)s Ausgleichsfahrpläne.")
-            % {"count": _MAX_TRANSFERS}
-        )
-    reasons = [reason for curve in curves for reason in curve.interval_reasons]
-    lengths = {len(curve.quantities) for curve in curves} | {len(transfer.quantities) for transfer in transfers}
-    if lengths != {count} or any(not 1 <= reason.position <= count for reason in reasons):
-        raise Refused(
-            _("Der %(day)s hat %(count)s Viertelstunden. Bitte für jede genau einen Wert angeben.")
-            % {"day": f"{draft.day:%d.%m.%Y}", "count": count}
-        )
-    listed = [
-        (draft.process_type, codes.PROCESS_TYPES),
-        *([(draft.control_area, CONTROL_AREAS)] if draft.control_area else []),
-        *((curve.business_type, codes.BUSINESS_TYPES) for curve in curves),
-        *((curve.unit, codes.UNITS) for curve in curves),
-        *((curve.direction, codes.DIRECTIONS) for curve in curves),
-        *((reason.code, codes.INTERVAL_REASONS) for reason in reasons),
-        *((reason.code, codes.SERIES_REASONS) for curve in curves for reason in curve.reasons),
-    ]
-    for code, known in listed:
-        if code not in known:
-            raise Refused(
-                _("Den Code „%(code)s“ gibt es hier nicht. Möglich ist: %(known)s.")
-                % {"code": code[:30], "known": ", ".join(known)}
-            )
-    if len(draft.planning_id) > 35 or draft.planning_version not in (None, *range(1, 1000)):
-        raise Refused(_("Planungsdaten haben eine ID von höchstens 35 Zeichen und eine Version von 1 bis 999."))
-    texts = [draft.planning_id, *(each.in_party + each.out_party for each in transfers)]
-    texts += [reason.text or "" for reason in reasons] + [each.text or "" for one in curves for each in one.reasons]
-    if any("\0" in text for text in texts):
-        raise Refused(_("Ein Text enthält ein Nullzeichen."))

@@ -12,11 +12,12 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django_stubs_ext import StrOrPromise
 
-from activation import members, withdrawing
+from activation import members
 from activation.curves import Curve, Transfer
 from activation.drafts import blank, save_draft, store, successor
 from activation.models import Activation, Draft
 from activation.queries import compare, last_answer
+from activation.timeline import withdrawing
 from activation.ways import Way, answer_step, answer_way, choose, order_ways, require_facts, way_of
 from rd2portal.exchange.locks import take_turn
 from rd2portal.formats.activation import codes

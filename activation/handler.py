@@ -1,6 +1,6 @@
 """What the exchange calls for an ActivationDocument."""
 
-from activation import books, routing
+from activation import advice, books, routing
 from activation.stages import assess
 from rd2portal.exchange.handlers import Forward, Handler, Incoming
 from rd2portal.exchange.models import Document
@@ -16,6 +16,7 @@ def receive(incoming: Incoming) -> list[Forward]:
     assert message.known_version
     assessment = assess(message.value, message.known_version, incoming.receiver, incoming.directory)
     incoming.enforce(assessment.findings)
+    incoming.warnings += advice.doubts(incoming, assessment)
     books.enter(incoming.document, message.value, assessment)
     return routing.onward(incoming, assessment)
 
@@ -30,4 +31,4 @@ def book(document: Document, message: Message, actor: Actor) -> None:
     books.enter(document, message.value, assessment)
 
 
-HANDLER = Handler(receive=receive, status_changed=books.status_changed, book=book)
+HANDLER = Handler(receive=receive, status_changed=books.status_changed, book=book, still_holding=routing.still_holding)

@@ -12,7 +12,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from activation.curves import Curve, Transfer
-from activation.folding import State
+from activation.timeline.folding import State
 from rd2portal.exchange.models import Document
 from rd2portal.formats.activation import codes
 from rd2portal.formats.days import german_day
@@ -189,19 +189,25 @@ def state_choices() -> list[tuple[str, Any]]:
     ]
 
 
-class StretchQuerySet(OwnedQuerySet["Stretch"]):
-    def at(self, instant: datetime) -> "StretchQuerySet":
+class OrderedSpanQuerySet(OwnedQuerySet["OrderedSpan"]):
+    def at(self, instant: datetime) -> "OrderedSpanQuerySet":
         return self.filter(day=german_day(instant), starts_at__lte=instant, ends_at__gt=instant)
 
-    def between(self, start: datetime, end: datetime) -> "StretchQuerySet":
+    def between(self, start: datetime, end: datetime) -> "OrderedSpanQuerySet":
         """Those that reach into the span."""
         return self.filter(day__range=(german_day(start), german_day(end)), starts_at__lt=end, ends_at__gt=start)
 
-    def ordered(self) -> "StretchQuerySet":
+    def with_documents(self) -> "OrderedSpanQuerySet":
+        """By their start, with what `outcome.of` needs of each order's document."""
+        heavy = ("packed_curves", "packed_transfers", "document__packed", "document__stored_findings")
+        rows = self.select_related("order__document").defer(*(f"order__{name}" for name in heavy))
+        return rows.order_by("starts_at", "pk")
+
+    def as_ordered(self) -> "OrderedSpanQuerySet":
         """What their authors last asked for, whether or not it has arrived."""
         return self.filter(state__in=ORDERED_STATES)
 
-    def at_plant(self) -> "StretchQuerySet":
+    def at_plant(self) -> "OrderedSpanQuerySet":
         """What the last receivers have accepted."""
         return self.filter(state__in=AT_PLANT_STATES)
 
@@ -210,7 +216,7 @@ def _amount(label: Any, **options: Any) -> Any:
     return models.DecimalField(label, max_digits=9, decimal_places=3, **options)
 
 
-class Stretch(models.Model):
+class OrderedSpan(models.Model):
     """A piece of a resource's timeline: quarter hours in a row for which one order says the same.
 
     `books` replaces an order's rows whenever a version, an answer or a verdict comes, so nothing may link to one.
@@ -224,7 +230,9 @@ class Stretch(models.Model):
     ends_at = models.DateTimeField(_("Ende"))
     state = models.CharField(_("Stand"), max_length=9, choices=state_choices)
 
-    order = models.ForeignKey(Activation, models.CASCADE, verbose_name=_("Abruf"), related_name="stretches")
+    order = models.ForeignKey(Activation, models.CASCADE, verbose_name=_("Abruf"), related_name="spans")
+    # The version under which lists show it: the one in effect, unless the span itself was rejected.
+    head = models.ForeignKey(Activation, models.CASCADE, verbose_name=_("geführt unter"), related_name="timeline")
     status = models.CharField(_("Abrufstatus"), max_length=3, choices=status_choices)
     outgoing = models.BooleanField(_("selbst gesendet"))
     author = models.CharField(_("Urheber"), max_length=13)
@@ -243,19 +251,22 @@ class Stretch(models.Model):
     confirmed_unit = models.CharField(_("Einheit der Antwort"), max_length=3, blank=True)
     deviates = models.BooleanField(_("Antwort weicht ab"), default=False)
 
-    objects = StretchQuerySet.as_manager()
+    objects = OrderedSpanQuerySet.as_manager()
 
     class Meta:
         verbose_name = _("Abschnitt im Tagesverlauf")
         verbose_name_plural = _("Abschnitte im Tagesverlauf")
         indexes = [
-            models.Index(name="stretch_by_day", fields=["owner", "day", "resource"]),
-            models.Index(name="stretch_by_resource", fields=["resource", "owner", "ends_at"]),
+            models.Index(name="span_by_day", fields=["owner", "day", "resource"]),
+            models.Index(name="span_by_resource", fields=["resource", "owner", "ends_at"]),
         ]
-        constraints = [models.CheckConstraint(name="stretch_lasts", condition=Q(starts_at__lt=F("ends_at")))]
+        constraints = [models.CheckConstraint(name="span_lasts", condition=Q(starts_at__lt=F("ends_at")))]
 
     def __str__(self) -> str:
         return f"{self.resource} {timezone.localtime(self.starts_at):%d.%m.%Y %H:%M}"
+
+
+Stretch = OrderedSpan
 
 
 class DraftQuerySet(OwnedQuerySet["Draft"]):
@@ -287,6 +298,7 @@ class Draft(Content):
     )
     # Where true, the balancing schedules are proposed anew whenever the values change.
     proposes_transfers = models.BooleanField(_("Ausgleichsfahrpläne vorschlagen"), default=True)
+    adds = models.BooleanField(_("ergänzt"), default=False)  # It must not become a second order for its day.
     ending = models.CharField(_("beendet"), max_length=5, choices=Ending, blank=True)  # Of a withdrawal.
     # Information whose elapsed quarter hours a clerk has edited. Those of any other draft repeat what held.
     corrects_past = models.BooleanField(_("berichtigt Vergangenes"), default=False)

@@ -18,8 +18,8 @@ def in_charge(facts: Facts) -> str:
 
 
 def may_request(facts: Facts, operator: str) -> bool:
-    """Further affected operators are kept informed, but do not order."""
-    return operator != in_charge(facts) and operator in facts.chain
+    """Further affected operators are kept informed, but do not order, unless the Z14 names them."""
+    return operator != in_charge(facts) and operator in (*facts.chain, *facts.requesters)
 
 
 def case_of(facts: Facts) -> Case:

@@ -9,11 +9,13 @@ from urllib.parse import urlencode
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from activation import release
 from activation.curves import Curve, Transfer
-from activation.models import Activation
+from activation.models import Activation, OrderedSpan
 from activation.pages import series, wording
 from activation.pages.listing import ACTIVATIONS
 from activation.parties import may_request
+from rd2portal.exchange.drafts.flow import flows
 from rd2portal.exchange.models import Document
 from rd2portal.formats.activation import codes
 from rd2portal.formats.days import german_day
@@ -51,7 +53,17 @@ def _tiles(actor: Actor, now: datetime) -> Iterator[Tile]:
         icon="clock",
     )
     yield Tile.of(
-        _visible(actor).measures_on(today).order_by("-pk"),
+        _visible(actor).filter(deviates=True, current=True, day__gte=today).order_by("day"),
+        wording.item,
+        title=_("Abweichende Antworten"),
+        url=f"{url}?deviates=on",
+        icon="exclamation-triangle",
+        tone="warning",
+    )
+    yield Tile.of(
+        _visible(actor)
+        .filter(pk__in=OrderedSpan.objects.permitted(actor).filter(day=today).values("head"))
+        .order_by("-pk"),
         wording.item,
         title=_("Heutige Maßnahmen"),
         url=f"{url}?day={today}&document_type={codes.ORDER}",
@@ -89,7 +101,7 @@ def _resource_buttons(resource: Resource, actor: Actor) -> Iterator[Button]:
 
 def _event(activation: Activation) -> Item:
     title = f"{display.day(activation.day)} · {wording.kind(activation)}"
-    return replace(wording.item(activation), title=title, detail=wording.gist(activation))
+    return replace(wording.item(activation), title=title, detail=wording.in_force(activation))
 
 
 def _resource_cards(resource: Resource, actor: Actor) -> Iterator[Tile]:
@@ -98,6 +110,7 @@ def _resource_cards(resource: Resource, actor: Actor) -> Iterator[Tile]:
     yield Tile.of(rows.order_by("-day", "-pk"), _event, title=Activation._meta.verbose_name_plural, url=url)
 
 
+flows[release.FLOW.name] = release.FLOW
 registry.navigation += [
     NavEntry(_("Neuer Abruf"), "activation:create", "plus-lg", Section.ACTIVATION, order=10, right=Right.EDIT),
     NavEntry(_("Abrufe"), "activation:list", "lightning-charge", Section.ACTIVATION, order=20),

@@ -2,12 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
+from functools import cache, partial
 
 from django.db.models import Q
 
 from activation.curves import Curve
 from activation.models import Activation
+from activation.parties import known_facts
+from activation.timeline import folding
+from activation.timeline.folding import Place
 from rd2portal.exchange.models import Status
+from rd2portal.market.directory import Directory
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,3 +55,16 @@ def compare(order: Activation) -> list[Comparison]:
 def pair_up(ordered: Sequence[Curve], confirmed: Sequence[Curve]) -> list[Comparison]:
     by_direction = {curve.direction: curve for curve in confirmed}
     return [Comparison(curve, by_direction.get(curve.direction)) for curve in ordered]
+
+
+def deviations(order: Activation, confirmed: Sequence[Curve]) -> list[Place]:
+    """The measures for which an answer gives another value, in whichever unit, with or without A44."""
+    rated = cache(partial(rated_power, order))
+    cells = folding.cells_of(order.curves).items()
+    return [place for place, cell in cells if folding.deviates(cell, folding.confirmation(confirmed, place), rated)]
+
+
+def rated_power(activation: Activation) -> Decimal | None:
+    """What a value in per cent is a share of."""
+    facts = known_facts(activation.owner, activation.resource, activation.day, Directory())
+    return facts.rated_power if facts else None

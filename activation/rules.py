@@ -135,20 +135,18 @@ HAS_MEASURE = _footnote(
     en="The order holds no measure. Give a value for at least one quarter hour.",
     source="Inferred",
 )
-ABOVE_RATED_POWER = _doubt(
-    "activation.above-rated-power",
-    de="Viertelstunde {position}: {found} MW liegt weit über der Nennleistung von {expected} MW. Sind kW gemeint?",
-    en="Quarter hour {position}: {found} MW is far above the rated power of {expected} MW. Are kW meant?",
+ORDER_MEANWHILE = _footnote(
+    "activation.order-meanwhile",
+    de="Für {resource} gilt an diesem Tag inzwischen der Abruf {found}. Bitte den Entwurf speichern: Seine Maßnahmen "
+    "werden dann diesem Abruf hinzugefügt.",
+    en="The order {found} now holds for {resource} on this day. Save the draft, and its measures are added to that "
+    "order.",
+    source="Inferred",
 )
-OFF_LEVEL = _doubt(
-    "activation.off-level",
-    de="Viertelstunde {position}: {found} % ist keine Stufe von {resource}. Gemeldet sind: {expected}.",
-    en="Quarter hour {position}: {found} % is not a level of {resource}. Those reported are: {expected}.",
-)
-IN_THE_PAST = _doubt(
-    "activation.in-the-past",
-    de="Viertelstunde {position} ist schon vorbei. Der Empfänger beachtet vergangene Viertelstunden nicht.",
-    en="Quarter hour {position} is already over. The receiver disregards past quarter hours.",
+CORRECTS_PAST = _doubt(
+    "activation.corrects-past",
+    de="Diese Version berichtigt für {resource} Viertelstunden, die schon vorbei sind.",
+    en="This version corrects quarter hours of {resource} that are already over.",
 )
 SECOND_ORDER = _doubt(
     "activation.second-order",
@@ -166,4 +164,26 @@ TRANSFERS_ESTIMATED = _doubt(
     "activation.transfers-estimated",
     de="Ohne Planungsdaten geht der Vorschlag für die Ausgleichsfahrpläne von der Nennleistung aus. Bitte prüfen.",
     en="Without planning data, the proposed balancing schedules start from the rated power. Check them.",
+)
+
+# For what a clerk composes, and as warnings for a partner's order too.
+SHORT_NOTICE = _doubt(
+    "activation.short-notice",
+    de="Bis zum Beginn um {time} Uhr bleiben weniger als die {expected} Minuten Vorlauf, die {resource} braucht.",
+    en="Less than the {expected} minutes of notice that {resource} needs are left before the start at {time}.",
+)
+ABOVE_RATED_POWER = _doubt(
+    "activation.above-rated-power",
+    de="{span} Uhr: {found} MW liegt weit über der Nennleistung von {expected} MW. Sind kW gemeint?",
+    en="{span}: {found} MW is far above the rated power of {expected} MW. Are kW meant?",
+)
+OFF_LEVEL = _doubt(
+    "activation.off-level",
+    de="{span} Uhr: {found} % ist keine Stufe von {resource}. Gemeldet sind: {expected}.",
+    en="{span}: {found} % is not a level of {resource}. Those reported are: {expected}.",
+)
+IN_THE_PAST = _doubt(
+    "activation.in-the-past",
+    de="{span} Uhr ist schon vorbei. Der Empfänger beachtet vergangene Viertelstunden nicht.",
+    en="{span} is already over. The receiver disregards past quarter hours.",
 )

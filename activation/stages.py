@@ -7,9 +7,9 @@ from typing import NoReturn
 
 from activation import footnotes, rules
 from activation.curves import Curve
-from activation.endings import Ending, ending
 from activation.models import Activation
 from activation.parties import case_of, in_charge, known_facts, may_request
+from activation.timeline.endings import Ending, ending
 from rd2portal.exchange.models import Document, Status
 from rd2portal.formats.activation import codes
 from rd2portal.formats.activation.step_checks import check_as
@@ -40,6 +40,7 @@ class Assessment:
     author: str = ""  # The first sender of the chain.
     addressee: str = ""  # Who is to carry out and answer an order.
     order: Activation | None = None  # What a response or update answers.
+    previous: Activation | None = None  # The version that is in effect until this one comes.
     # The earlier version that this one only ends or shortens. Its resource may be gone, and `facts` None.
     ends: Activation | None = None
     withdraws: bool = False  # It leaves nothing after the running quarter hour.
@@ -75,6 +76,13 @@ def is_forward(value: ActivationDocument) -> bool:
     return value.sender_role != Role.GRID_OPERATOR
 
 
+def _answering(order: Activation, facts: Facts) -> tuple[str, ...]:
+    """The order's addressee, and whoever has taken over that part since."""
+    if not order.addressee:
+        return ()
+    return order.addressee, facts.dispatch_agent if order.author == in_charge(facts) else in_charge(facts)
+
+
 class _Review:
     def __init__(self, value: ActivationDocument, version: Version, owner: Partner, directory: Directory) -> None:
         self.value, self.version, self.owner, self.directory = value, version, owner, directory
@@ -97,11 +105,14 @@ class _Review:
             self._check_receiver(facts)
             order, addressee = None, self._addressee(facts)
         else:
-            order, addressee = self._order(), ""
+            order, addressee = self._order(facts), ""
             if self.knows_all and not self.forwarded and self.author not in (in_charge(facts), facts.dispatch_agent):
                 self._stop(rules.SENDER_ENTITLED, ("sender",), found=self.author, expected=_EXECUTING)
         findings = [*self._same_subject(), *self._table(facts)]
-        return Assessment(findings=findings, facts=facts, author=self.author, addressee=addressee, order=order)
+        previous = next((each for each in self._earlier if each.current), None)
+        return Assessment(
+            findings=findings, facts=facts, author=self.author, addressee=addressee, order=order, previous=previous
+        )
 
     def _stop(self, broken: Rule, field: FieldPath, **values: object) -> NoReturn:
         day = footnotes.day_of(self.value)
@@ -129,7 +140,7 @@ class _Review:
             self._stop(rules.SENDER_ENTITLED, field, found=author, expected=_INSTRUCTING if informs else _REQUESTING)
         return in_charge(facts)
 
-    def _order(self) -> Activation:
+    def _order(self, facts: Facts) -> Activation:
         value = self.value
         candidates = list(
             Activation.objects.filter(
@@ -138,10 +149,10 @@ class _Review:
                 owner=self.owner,
                 document_type=codes.ORDER,
                 version=value.order_version or 0,
-                addressee=self.author,
                 outgoing=self.owner.role == Role.GRID_OPERATOR and not self.outgoing,
             ).defer("packed_curves", "packed_transfers")
         )
+        candidates = [order for order in candidates if self.author in _answering(order, facts)]
         if self.outgoing:
             candidates = [order for order in candidates if order.peer == value.receiver.mp_id]
         named = self._forwarded_as(candidates) or [

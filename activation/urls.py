@@ -2,7 +2,7 @@
 
 from django.urls import path
 
-from activation.pages import compose, detail, drafting, listing
+from activation.pages import compose, detail, drafting, ending, listing
 
 app_name = "activation"
 urlpatterns = [
@@ -10,6 +10,7 @@ urlpatterns = [
     path("new/", compose.ComposePage.as_view(), name="create"),
     path("<int:pk>/", detail.ActivationPage.as_view(), name="detail"),
     path("<int:pk>/follow/", detail.FollowUp.as_view(), name="follow"),
+    path("<int:pk>/end/", ending.EndPage.as_view(), name="end"),
     path("drafts/", listing.DraftList.as_view(), name="drafts"),
     path("drafts/<int:pk>/", drafting.GridPage.as_view(), name="draft"),
     path("drafts/<int:pk>/preview/", drafting.PreviewPage.as_view(), name="preview"),

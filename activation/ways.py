@@ -122,9 +122,7 @@ class Way:
 
     @property
     def rated_power(self) -> Decimal | None:
-        """In MW; None unless it is known for every plant."""
-        powers = [facts.rated_power for facts in self.plants if facts.rated_power]
-        return sum(powers, Decimal(0)) if powers and len(powers) == len(self._resources) else None
+        return rated_power_of(self._resources)
 
     @property
     def control_area(self) -> str:
@@ -139,6 +137,12 @@ class Way:
         if self.step.schedules is Usage.UNUSED:
             return False
         return any(facts is None or facts.balancing_model == PLANNED_VALUES for facts in self._resources)
+
+
+def rated_power_of(plants: list[Facts | None]) -> Decimal | None:
+    """In MW; None unless it is known for every plant."""
+    powers = [facts.rated_power for facts in plants if facts and facts.rated_power]
+    return sum(powers, Decimal(0)) if powers and len(powers) == len(plants) else None
 
 
 def resources_in(owner_id: int, facts: Facts, day: date) -> list[Facts | None]:

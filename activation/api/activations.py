@@ -2,9 +2,11 @@
 
 from typing import Any
 
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
+from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -12,9 +14,11 @@ from activation.api import shapes
 from activation.api.drafts import AtOnce, show_drafts
 from activation.followups import FOLLOW_UPS, Derivation, in_full
 from activation.models import Activation
+from activation.release import batch_of
 from rd2portal.exchange.models import Status
+from rd2portal.exchange.outcome import Outcome, among
 from rd2portal.formats.activation import codes
-from rd2portal.web.api.fields import Day, Id, MpId
+from rd2portal.web.api.fields import Day, Id, Instant, MpId
 from rd2portal.web.api.paging import ListQuery
 from rd2portal.web.api.views import Collection
 
@@ -36,6 +40,29 @@ class ActivationQuery(ListQuery):
     outgoing = serializers.BooleanField()
     current = serializers.BooleanField(help_text="The highest version that is in effect.")
     awaits_response = serializers.BooleanField()
+    outcome = serializers.ChoiceField(Outcome.values, help_text="Of the worst hop.")
+    deviates = serializers.BooleanField(help_text="The last answer gives other values, with or without A44.")
+
+    def filter_outcome(self, rows: Any, wanted: str) -> Any:
+        return rows.filter(among([wanted], "document__"))
+
+
+class Withdrawing(AtOnce):
+    """Without `at` and `at_once`, the running quarter hour is the last."""
+
+    at = Instant(required=False, help_text="End at this quarter hour.")
+    at_once = serializers.BooleanField(default=False, help_text="End with the running quarter hour's start.")
+    following_days = serializers.BooleanField(default=False, help_text="Also where it runs on past midnight.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        at = attrs.get("at")
+        if at and attrs["at_once"]:
+            raise ValidationError(_("Bitte entweder „at“ angeben oder „at_once“."))
+        if at and (at.minute % 15 or at.second or at.microsecond):
+            raise ValidationError({"at": [_("Bitte eine volle Viertelstunde angeben: :00, :15, :30 oder :45.")]})
+        if attrs.pop("at_once"):
+            attrs["at"] = self.context["view"].now
+        return attrs
 
 
 class Answering(AtOnce):
@@ -50,6 +77,8 @@ def _follow_up(name: str, summary: str, body: type[AtOnce] = AtOnce) -> Any:
             given.setdefault("curves", in_full(activation))
         made = FOLLOW_UPS[name].start(actor=self.actor, activation_id=activation.pk, now=self.now, **given)
         derived = made if isinstance(made, Derivation) else Derivation([made], {})
+        if name == "withdraw":
+            derived = Derivation(list(batch_of(derived.drafts[0])), {})
         return show_drafts(self, derived.drafts, send=send, skipped=derived.skipped)
 
     start.__name__, start.__doc__ = f"draft_{name}", summary
@@ -60,9 +89,7 @@ def _follow_up(name: str, summary: str, body: type[AtOnce] = AtOnce) -> Any:
 class Activations(Collection):
     """Each version of the orders (A96), responses (A41) and updates (A42) that were sent or received."""
 
-    queryset = Activation.objects.select_related("owner", "document").defer(
-        "document__packed", "document__stored_findings", "document__routing"
-    )
+    queryset = Activation.objects.select_related("owner", "document").defer("document__packed", "document__routing")
     serializer_class = shapes.ActivationSerializer
     detail_serializer = shapes.ActivationDetailSerializer
     list_query = ActivationQuery
@@ -70,6 +97,6 @@ class Activations(Collection):
     draft_respond = _follow_up("respond", "Draft the response (A41); without `series`, in full.", Answering)
     draft_update = _follow_up("update", "Draft an update of the response (A42).", Answering)
     draft_change = _follow_up("change", "Draft the next version of one's own document.")
-    draft_withdraw = _follow_up("withdraw", "Draft the version that withdraws an order.")
+    draft_withdraw = _follow_up("withdraw", "Draft the version that ends an order; what has run stays.", Withdrawing)
     draft_inform = _follow_up("inform", "Draft the information for the suppliers (A07).")
     draft_members = _follow_up("members", "Draft the orders that carry out a received one.")

@@ -15,13 +15,14 @@ from activation import drafts, release
 from activation.api import shapes
 from activation.measures import Measure
 from activation.models import Draft
+from rd2portal.exchange.drafts.flow import Sent
 from rd2portal.formats.activation import codes
 from rd2portal.formats.codes import CONTROL_AREAS
 from rd2portal.web.api.fields import Day, Id, MpId, Strict, acting_partner
-from rd2portal.web.api.ledger import PreviewSerializer
 from rd2portal.web.api.paging import ListQuery
 from rd2portal.web.api.values import Value
-from rd2portal.web.api.views import Collection, Endpoint
+from rd2portal.web.api.views import Endpoint
+from rd2portal.web.drafts.api import DraftEndpoint, SeenRevision
 
 _BY_MEASURES = ("measures", "business_type", "unit", "direction")
 
@@ -50,6 +51,9 @@ class NewOrder(_Header, AtOnce):
     owner = MpId(required=False, help_text="If the caller acts for several partners.")
     resource = serializers.CharField(max_length=16)
     status = serializers.ChoiceField([codes.ORDERED, codes.ACTIVATED], required=False)
+    add = serializers.BooleanField(
+        default=False, help_text="Add to the order that the resource has for the day, as its next version."
+    )
     day = Day(required=False)
     measures = Value(dataclass=Measure, many=True, required=False)
     business_type = serializers.ChoiceField(list(codes.BUSINESS_TYPES), required=False, help_text="Of the measures.")
@@ -70,10 +74,6 @@ class ActivationDraftChange(_Header):
     propose_schedules = serializers.BooleanField(source="propose_transfers", default=False)
 
 
-class SeenRevision(Strict):
-    revision = Id(required=False, help_text="Refuses a draft that has changed since this revision.")
-
-
 class ActivationDraftQuery(ListQuery):
     owner = MpId(source="owner__mp_id")
     resource = serializers.CharField(max_length=16)
@@ -81,15 +81,19 @@ class ActivationDraftQuery(ListQuery):
 
 
 def show_drafts(view: Endpoint, made: Sequence[Draft], *, send: bool, skipped: Mapping[str, str]) -> Response:
-    for draft in made if send else ():
-        release.send_draft(actor=view.actor, draft_id=draft.pk, now=view.now)
-        draft.refresh_from_db()
-    return view.show({"drafts": made, "skipped": skipped}, shapes.DraftsSerializer, 201)
+    sent = Sent()
+    if send and made:
+        sent = release.FLOW.send(actor=view.actor, draft_ids=[draft.pk for draft in made], now=view.now)
+        for draft in made:
+            draft.refresh_from_db()
+    shown = {"drafts": made, "skipped": skipped, "documents": sent.documents, "warnings": sent.warnings}
+    return view.show(shown, shapes.DraftsSerializer, 201)
 
 
-class ActivationDrafts(Collection):
+class ActivationDrafts(DraftEndpoint):
     """Orders and answers that have not been sent. A sent draft is listed no more, and names its activation."""
 
+    flow = release.FLOW
     queryset = Draft.objects.select_related("owner")
     serializer_class = shapes.ActivationDraftSerializer
     list_query = ActivationDraftQuery
@@ -115,25 +119,13 @@ class ActivationDrafts(Collection):
             given["planning"] = given.pop("planning_id"), given.pop("planning_version", None)
         return self.show(drafts.save_draft(actor=self.actor, draft_id=draft.pk, now=self.now, **given))
 
-    @extend_schema(responses={204: None})
-    def destroy(self, request: Request, pk: str) -> Response:
-        """Discard a draft."""
-        drafts.discard_draft(actor=self.actor, draft_id=int(pk), now=self.now)
-        return Response(status=204)
-
-    @extend_schema(responses=PreviewSerializer)
-    @action(["get"], detail=True)
-    def preview(self, request: Request, pk: str) -> Response:
-        """The XML that would be sent, and all that is wrong with it."""
-        checked = release.preview_draft(actor=self.actor, draft_id=int(pk), now=self.now)
-        shown = {"conformant": checked.conformant, "findings": checked.findings, "xml": checked.content.decode()}
-        return self.show(shown, PreviewSerializer)
-
     @extend_schema(request=SeenRevision, responses={202: shapes.SentActivationsSerializer})
     @action(["post"], detail=True)
     def send(self, request: Request, pk: str) -> Response:
         """Send a draft with the other days of its measure. Sending it again sends nothing."""
         draft = self.get_editable()
         seen = {draft.pk: self.read(SeenRevision).get("revision", draft.revision)}
-        sent = release.send_draft(actor=self.actor, draft_id=draft.pk, revisions=seen, now=self.now)
-        return self.show({"activations": sent}, shapes.SentActivationsSerializer, 202)
+        warnings = self.flow.send(actor=self.actor, draft_ids=seen, revisions=seen, now=self.now).warnings
+        sent = release.sent_with(draft.pk)
+        shown = {"activations": sent, "documents": [each.document for each in sent], "warnings": warnings}
+        return self.show(shown, shapes.SentActivationsSerializer, 202)

@@ -5,7 +5,7 @@ from typing import Any
 from django.db import migrations
 from django.db.models import F, OuterRef, Subquery
 
-from activation import stretching
+from activation.timeline import drawing
 
 _CHUNK = 400
 
@@ -39,7 +39,7 @@ def draw(apps: Any, schema_editor: Any) -> None:
 
 
 def draw_some(apps: Any, rows: list[Any]) -> None:
-    Activation, Stretch = apps.get_model("activation", "Activation"), apps.get_model("activation", "Stretch")
+    Activation, OrderedSpan = apps.get_model("activation", "Activation"), apps.get_model("activation", "OrderedSpan")
     Document, State = apps.get_model("exchange", "Document"), apps.get_model("stammdaten", "State")
 
     def rated_power(row: Any) -> Any:
@@ -50,29 +50,31 @@ def draw_some(apps: Any, rows: list[Any]) -> None:
         return {name: getattr(row, name) for name in ("arrived_at", "refused", "deviates", "awaits_response")}
 
     before = {row.pk: flags(row) for row in rows}
-    requests = [row for row in rows if stretching.is_request(row)]
+    answers = drawing.answers_by_order(rows)
+    requests = [row for row in rows if drawing.is_request(row)]
     for start in range(0, len(requests), _CHUNK):
-        stretching.note_arrivals(requests[start : start + _CHUNK], Document.objects.all())
-    answers = stretching.answers_by_order(rows)
+        drawing.note_arrivals(requests[start : start + _CHUNK], Document.objects.all(), answers)
     for row in rows:
         last_word = [answer for answer in answers.get(row.pk, ()) if answer.current][-1:]
-        row.deviates = any(stretching.answer_deviates(row, answer, rated_power) for answer in last_word)
+        row.deviates = any(drawing.answer_deviates(row, answer, rated_power) for answer in last_word)
         row.awaits_response = row.awaits_response and not row.refused
         if flags(row) != before[row.pk]:
             Activation.objects.filter(pk=row.pk).update(**flags(row))
-    orders = [versions for versions in stretching.by_document(rows) if versions[0].document_type == "A96"]
+    orders = [versions for versions in drawing.by_document(rows) if versions[0].document_type == "A96"]
     for versions in orders:
         if any(row.current and row.outgoing and row.refused for row in versions):
-            in_effect = [row.pk for row in versions if stretching.is_sent(row) and not stretching.is_rejected(row)]
+            in_effect = [row.pk for row in versions if drawing.is_sent(row) and not drawing.is_rejected(row)]
             Activation.objects.filter(pk__in=[row.pk for row in versions]).update(current=False)
             Activation.objects.filter(pk__in=in_effect[-1:]).update(current=True)
-    Stretch.objects.bulk_create(
-        Stretch(**fields) for versions in orders for fields in stretching.stretches(versions, answers, rated_power)
+            for row in versions:
+                row.current = row.pk in in_effect[-1:]
+    OrderedSpan.objects.bulk_create(
+        OrderedSpan(**fields) for versions in orders for fields in drawing.spans(versions, answers, rated_power)
     )
 
 
 def erase(apps: Any, schema_editor: Any) -> None:
-    apps.get_model("activation", "Stretch").objects.all().delete()
+    apps.get_model("activation", "OrderedSpan").objects.all().delete()
 
 
 class Migration(migrations.Migration):

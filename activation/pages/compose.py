@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import Any
 
 from django import forms
+from django.contrib import messages
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.urls import reverse
@@ -13,9 +14,12 @@ from django.utils.translation import gettext_lazy as _
 from activation import drafts, release
 from activation.measures import idle_curve
 from activation.models import Draft
-from activation.pages.forms import HeadForm, MeasureForm, add_error, mode_field, modes_of
+from activation.pages import series
+from activation.pages.forms import HeadForm, MeasureForm, add_error, mode_field, mode_of, modes_of
+from activation.timeline.standing import standing_order
 from activation.ways import Way, ways_for
 from rd2portal.formats.activation import codes
+from rd2portal.formats.days import QUARTER_HOUR
 from rd2portal.formats.parties import Role
 from rd2portal.market.access import Actor, Right
 from rd2portal.market.errors import NotConformant, Refused
@@ -86,7 +90,12 @@ class Composer:
             self.subject.errors.pop("resource", None)
         if self.way is None:
             return
-        modes = modes_of(self.way)
+        self.standing = standing_order(self.way, data.get("process_type") or codes.REDISPATCH)
+        kept_curves = self.standing.basis.curves if self.standing else ()
+        self.standing_measures = series.sentences(self.way.day, kept_curves)
+        # An order has one unit for each direction, so what it has already comes first.
+        in_use = [mode_of(curve) for curve in kept_curves if curve.interval_reasons]
+        modes = sorted(modes_of(self.way), key=lambda mode: mode not in in_use)
         # What was chosen for another resource says nothing about this one.
         kept = data if data.get("chosen_for") == self.way.facts.code else QueryDict()
         self.mode = next((mode for mode in modes if " ".join(mode) == kept.get("mode")), modes[0])
@@ -124,6 +133,7 @@ class Composer:
             "resource": self.way.facts.code,
             "status": self.way.status,
             "now": timezone.now(),
+            "add": True,
             **self.head.cleaned_data,
         }
         if self.measure.is_blank:
@@ -165,12 +175,16 @@ class ComposePage(Page):
             composer.measure.errors.clear()
         if composer.way and not composer.problems():
             try:
-                return once(request, lambda: self._url(composer.draft(for_grid=for_grid)[0], for_grid))
+                return once(request, lambda: self._draft(composer, for_grid))
             except NotConformant as refusal:
                 composer.mark(refusal)
             except Refused as refusal:
                 add_error(composer.measure, "__all__", str(refusal))
         return self.render_to_response(self.get_context_data(composer=composer, problems=composer.problems()))
 
-    def _url(self, draft: Draft, for_grid: bool) -> str:
+    def _draft(self, composer: Composer, for_grid: bool) -> str:
+        draft = composer.draft(for_grid=for_grid)[0]
+        is_cut = draft.replaces_id and not draft.corrects_past and not composer.measure.is_blank
+        if is_cut and composer.measure.measure.start + QUARTER_HOUR <= timezone.now():
+            messages.warning(self.request, _("Vergangene Viertelstunden bleiben, wie sie waren."))
         return draft.get_absolute_url() if for_grid else reverse("activation:preview", args=[draft.pk])

@@ -9,13 +9,14 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import ngettext
 
-from activation import followups
+from activation import followups, release
 from activation.followups import FOLLOW_UPS, Derivation
 from activation.models import Activation, Draft
-from activation.pages import wording
+from activation.pages import day, wording
 from activation.pages.listing import ACTIVATIONS, named
 from activation.queries import answer_to
 from rd2portal.web.documents.detail import verdict
+from rd2portal.web.drafts.selection import review_url
 from rd2portal.web.registry import Item
 from rd2portal.web.views import ActionView, ObjectPage
 from stammdaten.models import Resource
@@ -31,10 +32,13 @@ class ActivationPage(ObjectPage[Activation]):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         activation, document = self.object, self.object.document
         facts = facts_on(activation.owner_id, activation.resource, activation.day)
-        offered = followups.offered(activation, self.request.actor, timezone.now())
+        now, rated_power = timezone.now(), facts.rated_power if facts else None
+        start, end = activation.starts_at or now, activation.ends_at or now
+        offered = followups.offered(activation, self.request.actor, now)
         versions = Activation.objects.versions_of(activation).order_by("-pk").values_list("pk", "version")[:_RELATED]
         following = Q(order=activation) | Q(source=activation) | Q(replaces=activation)
         unsent = named(Draft.objects.unsent().filter(following, owner=activation.owner_id).select_related("order"))
+        derived_unsent = list(Draft.objects.unsent().filter(source=activation).values_list("pk", flat=True))
         derived = Draft.objects.filter(source=activation).values("sent")
         related = [
             ACTIVATIONS.filter(lookup) for lookup in (Q(pk=activation.order_id), Q(order=activation), Q(pk__in=derived))
@@ -42,16 +46,21 @@ class ActivationPage(ObjectPage[Activation]):
         return super().get_context_data(
             name=wording.name_of(activation),
             kind=wording.kind(activation),
-            standing=wording.standing_badge(activation),
+            badges=wording.badges(activation),
+            warnings=document.findings,
+            is_running=start <= now < end,
+            is_over=end <= now,
+            **day.context(activation, rated_power),
             **verdict(document, self.request.actor),
             offered=[(name, FOLLOW_UPS[name].label) for name in offered],
             resource=Resource.objects.filter(owner=activation.owner_id, code=activation.resource).first(),
             versions=list(versions),
             related=[wording.item(each) for rows in related for each in rows.order_by("-pk")[:_RELATED]],
+            review=review_url(self.request, release.FLOW, derived_unsent) if len(derived_unsent) > 1 else "",
             drafts=[
                 Item(wording.name_of(each), each.get_absolute_url(), wording.gist(each)) for each in unsent[:_RELATED]
             ],
-            **wording.drawn(activation, answer_to(activation), facts.rated_power if facts else None),
+            **wording.drawn(activation, answer_to(activation), rated_power),
             **kwargs,
         )
 
@@ -60,10 +69,13 @@ class FollowUp(ActionView[Activation]):
     queryset = Activation.objects.all()
 
     def perform(self) -> str:
-        name = self.request.POST.get("action", "")
+        name, now = self.request.POST.get("action", ""), timezone.now()
+        options: dict[str, Any] = {}
+        if name in ("withdraw", "end-now"):
+            name, options = "withdraw", {"at": now if name == "end-now" else None, "following_days": True}
         if name not in FOLLOW_UPS:
             raise BadRequest
-        made = FOLLOW_UPS[name].start(actor=self.request.actor, activation_id=self.object.pk, now=timezone.now())
+        made = FOLLOW_UPS[name].start(actor=self.request.actor, activation_id=self.object.pk, now=now, **options)
         if not isinstance(made, Derivation):
             is_complete = name in ("withdraw", "inform")
             return reverse("activation:preview", args=[made.pk]) if is_complete else made.get_absolute_url()
@@ -72,4 +84,6 @@ class FollowUp(ActionView[Activation]):
         count = len(made.drafts)
         text = ngettext("%(n)d Entwurf wartet auf Ihre Prüfung.", "%(n)d Entwürfe warten auf Ihre Prüfung.", count)
         messages.success(self.request, text % {"n": count})
-        return f"{reverse('activation:drafts')}?day={self.object.day}" if count else self.object.get_absolute_url()
+        if not count:
+            return self.object.get_absolute_url()
+        return review_url(self.request, release.FLOW, [draft.pk for draft in made.drafts])

@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 from django.http import QueryDict
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from activation.curves import Curve, Transfer
@@ -14,9 +15,11 @@ from activation.models import Draft
 from activation.pages import clock, grid, series
 from activation.pages.forms import HeadForm, MeasureForm, add_error, mode_field, mode_of, modes_of
 from activation.pages.grid import Column, write_quantity
+from activation.timeline import freezing
 from activation.ways import Way
 from rd2portal.formats.activation import codes
 from rd2portal.formats.activation.values import IntervalReason, Reason, idle_quantity
+from rd2portal.formats.days import QUARTER_HOUR, midnight
 from rd2portal.formats.findings import Finding
 from rd2portal.market.wording import choices, say
 from rd2portal.web.forms import Problem
@@ -142,6 +145,8 @@ class Editor:
         if data and self.measure.is_blank and self.action != "measure":
             self.measure = MeasureForm(way, self.curves[0].mode)
         self.times = clock.labels(draft.day)
+        # How many quarter hours cannot be edited any more. Information alone may correct the past.
+        self.frozen = 0 if draft.status == codes.ACTIVATED else len(freezing.past_for(draft, timezone.now()))
         if data and [column for column in self.columns if not column.take(data)]:
             self.messages.append(_("Die Tabelle kam unvollständig an. Bitte die Werte prüfen und erneut speichern."))
 
@@ -154,7 +159,7 @@ class Editor:
         return [column for part in self.parts for column in part.columns]
 
     def rows(self) -> Iterator[dict[str, Any]]:
-        return grid.rows(self.times, self.columns)
+        return (row | {"elapsed": row["position"] <= self.frozen} for row in grid.rows(self.times, self.columns))
 
     @property
     def spare_direction(self) -> str | None:
@@ -167,6 +172,8 @@ class Editor:
         curves, transfers = [part.read() for part in self.curves], [part.read() for part in self.transfers]
         if self.measure.is_valid():
             if days_of([self.measure.measure]) == [self.draft.day]:
+                if self.measure.measure.end <= midnight(self.draft.day) + self.frozen * QUARTER_HOUR:
+                    self.measure.add_error("end", _("Vergangene Viertelstunden bleiben, wie sie waren."))
                 curves[0] = apply(curves[0], self.draft.day, self.measure.measure)
             else:
                 self.measure.add_error("end", _("Über Mitternacht hinaus geht eine Maßnahme nur als neuer Abruf."))

@@ -5,19 +5,26 @@ from typing import Any
 
 import django_filters
 import django_tables2 as tables
+from django.contrib import messages
 from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.forms import CheckboxInput
 from django.urls import reverse_lazy
-from django.utils.html import conditional_escape, format_html
+from django.utils import timezone
+from django.utils.html import conditional_escape, format_html_join
+from django.utils.safestring import mark_safe
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from activation import drafts, followups, release
+from activation import followups, release
 from activation.models import Activation, Draft, type_choices
 from activation.pages import wording
-from rd2portal.exchange.models import Status
+from rd2portal.exchange import outcome
+from rd2portal.exchange.outcome import Outcome
 from rd2portal.market.access import Actor
+from rd2portal.market.errors import Refused
 from rd2portal.web import display
+from rd2portal.web.drafts.pages import DraftListPage
+from rd2portal.web.drafts.selection import review_url
 from rd2portal.web.lists import BulkAction, DayFilter, ListPage, OwnerFilter, PeerFilter
 from rd2portal.web.registry import Button
 from rd2portal.web.tables import (
@@ -42,9 +49,9 @@ def named(rows: QuerySet[Any]) -> QuerySet[Any]:
 
 
 ACTIVATIONS = named(
-    Activation.objects.select_related("owner", "document", "order").defer(
-        "document__packed", "document__stored_findings", "document__routing"
-    )
+    Activation.objects.select_related("owner", "document", "order")
+    .defer("document__packed", "document__routing")
+    .prefetch_related("timeline")
 )
 
 
@@ -61,8 +68,15 @@ class _Filter(django_filters.FilterSet):
 
 class ActivationFilter(_Filter):
     peer = PeerFilter("peer")
-    status = django_filters.ChoiceFilter("document__status", label=_("Status"), choices=Status.choices)
+    status = django_filters.ChoiceFilter(label=_("Status"), choices=Outcome.choices, method="by_outcome")
     open = django_filters.BooleanFilter(label=_("Antwort offen"), method="only_open", widget=CheckboxInput)
+    deviates = django_filters.BooleanFilter(label=_("Antwort weicht ab"), method="only_deviating", widget=CheckboxInput)
+
+    def by_outcome(self, rows: Any, _name: str, wanted: str) -> QuerySet[Any]:
+        return rows.filter(outcome.among([wanted], "document__"))
+
+    def only_deviating(self, rows: Any, _name: str, ticked: bool) -> QuerySet[Any]:
+        return rows.filter(deviates=True) if ticked else rows
 
     def only_open(self, rows: Any, _name: str, ticked: bool) -> QuerySet[Any]:
         return rows.awaiting_response(display.today()) if ticked else rows
@@ -82,7 +96,7 @@ class _Table(Table):
 
     def render_gist(self, record: Any) -> str:
         version = f" · v{record.version}" if getattr(record, "version", 1) > 1 else ""
-        return display.with_note(conditional_escape(wording.gist(record)), wording.kind(record) + version)
+        return display.with_note(conditional_escape(self.value_gist(record)), wording.kind(record) + version)
 
     def value_gist(self, record: Any) -> str:
         return wording.gist(record)
@@ -105,10 +119,16 @@ class ActivationTable(_Table):
         return value
 
     def render_ack(self, record: Activation) -> str:
-        return format_html("{}<br>{}", display.status_badge(record.document.status), wording.standing_badge(record))
+        badges = wording.badges(record)
+        if not record.outgoing and record.document.stored_findings:
+            badges.append(display.badge(gettext("mit Warnung"), "warning"))
+        return format_html_join(mark_safe("<br>"), "{}", zip(badges))
 
     def value_ack(self, record: Activation) -> str:
-        return record.document.get_status_display()
+        return str(outcome.of(record.document).label)
+
+    def value_gist(self, record: Activation) -> str:
+        return wording.in_force(record)
 
     def render_outgoing(self, value: bool) -> str:
         return gettext("Ausgang") if value else gettext("Eingang")
@@ -122,16 +142,8 @@ def _confirm(order: Activation, actor: Actor, now: datetime) -> None:
     release.send_draft(actor=actor, draft_id=draft.pk, now=now)
 
 
-def _withdraw(order: Activation, actor: Actor, now: datetime) -> None:
-    _send(followups.draft_withdrawal(actor=actor, activation_id=order.pk, now=now), actor, now)
-
-
-def _send(draft: Draft, actor: Actor, now: datetime) -> None:
-    release.send_draft(actor=actor, draft_id=draft.pk, now=now)
-
-
-def _discard(draft: Draft, actor: Actor, now: datetime) -> None:
-    drafts.discard_draft(actor=actor, draft_id=draft.pk, now=now)
+def _withdraw(order: Activation, actor: Actor, now: datetime) -> Draft:
+    return followups.draft_withdrawal(actor=actor, activation_id=order.pk, now=now)
 
 
 class ActivationList(ListPage):
@@ -147,8 +159,20 @@ class ActivationList(ListPage):
         "confirm": BulkAction(
             _("Vollständig bestätigen"), _confirm, _("Diese Abrufe wirklich vollständig bestätigen?")
         ),
-        "withdraw": BulkAction(_("Zurückziehen"), _withdraw, _("Diese Abrufe wirklich zurückziehen?")),
+        "withdraw": BulkAction(_("Zurückziehen"), _withdraw),
     }
+
+    def _act_on_selection(self) -> str:
+        """Withdrawals are only drafted here, and leave from their preview."""
+        if self.request.POST.get("action") != "withdraw" or not (orders := self.selection()):
+            return super()._act_on_selection()
+        made = []
+        for order in orders:
+            try:
+                made.append(_withdraw(order, self.request.actor, timezone.now()).pk)
+            except Refused as refusal:
+                messages.error(self.request, f"{order}: {refusal}")
+        return review_url(self.request, release.FLOW, made) if made else self.request.get_full_path()
 
 
 class DraftTable(_Table):
@@ -157,15 +181,11 @@ class DraftTable(_Table):
     changed_by = tables.Column(_("von"), orderable=False)
 
 
-class DraftList(ListPage):
+class DraftList(DraftListPage):
+    flow = release.FLOW
     title = _("Abrufentwürfe")
     intro = _("Was noch nicht gesendet ist.")
-    empty = _("Keine Entwürfe.")
     queryset = named(Draft.objects.unsent().select_related("owner", "order", "changed_by")).order_by("-pk")
     table_class = DraftTable
     filterset_class = _Filter
     buttons = (_NEW,)
-    bulk_actions = {
-        "send": BulkAction(_("Senden"), _send, _("Diese Entwürfe wirklich senden?")),
-        "discard": BulkAction(_("Verwerfen"), _discard, _("Diese Entwürfe wirklich verwerfen?")),
-    }

@@ -14,6 +14,8 @@ from django.utils.translation import gettext as _
 from activation.curves import Curve, Transfer
 from activation.measures import stretches
 from activation.pages import clock
+from activation.timeline import folding
+from activation.timeline.folding import Cell
 from rd2portal.formats.activation import codes
 from rd2portal.formats.activation.values import idle_quantity
 from rd2portal.formats.codes import CodeList
@@ -145,7 +147,7 @@ def panels(
             has_order=order is not None,
             has_answer=answer is not None,
             chart=drawing,
-            runs=list(_runs(day, order, answer)),
+            runs=list(_runs(day, order, answer, rated_power)),
             reasons=[_remark(reason.code, reason.text, codes.SERIES_REASONS) for reason in reasons],
         )
 
@@ -162,7 +164,7 @@ def _spans(day: date, rows: Any) -> Iterator[tuple[str, Any]]:
         start = end
 
 
-def _runs(day: date, order: Curve | None, answer: Curve | None) -> Iterator[Run]:
+def _runs(day: date, order: Curve | None, answer: Curve | None, rated_power: Decimal | None) -> Iterator[Run]:
     remarks = defaultdict(list)
     for reason in answer.interval_reasons if answer else ():
         remarks[reason.position].append(_remark(reason.code, reason.text, codes.INTERVAL_REASONS))
@@ -176,7 +178,9 @@ def _runs(day: date, order: Curve | None, answer: Curve | None) -> Iterator[Run]
             ordered = instruction(order, asked, mark)
         if answer and given is not None:
             confirmed = amount(answer, given)
-            deviates = bool(order and asked is not None and amount(order, asked) != confirmed)
+            if order and asked is not None:
+                cells = Cell(order.business_type, order.unit, asked), Cell(answer.business_type, answer.unit, given)
+                deviates = folding.deviates(*cells, lambda: rated_power)
         if ordered or confirmed:
             yield Run(span=span, ordered=ordered, confirmed=confirmed, remark="; ".join(notes), deviates=deviates)
 

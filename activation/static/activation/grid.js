@@ -39,6 +39,7 @@ function refresh() {
 }
 
 function put(cell, text) {
+  if (cell.closest(".elapsed")) return;
   if (cell.matches("select")) {
     const names = (option) => [option.value, option.text].map((name) => name.toLowerCase());
     cell.value = [...cell.options].find((option) => names(option).includes(text.toLowerCase()))?.value ?? cell.value;

@@ -4,13 +4,13 @@ The migration that built the timeline for older data runs this on its own models
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import cache, partial
 from typing import Any
 
-from activation import folding
 from activation.curves import Curve
+from activation.timeline import folding
 from rd2portal.exchange.models import Direction, Status
 from rd2portal.formats import versions
 from rd2portal.formats.activation import codes
@@ -47,11 +47,13 @@ def is_sent(row: Row) -> bool:
     return row.sending not in _UNSENT
 
 
-def note_arrivals(rows: Sequence[Row], documents: Any) -> None:
+def note_arrivals(rows: Sequence[Row], documents: Any, answered: Container[int]) -> None:
     """Set `arrived_at` and `refused` of requests by their last hop that the ledger knows. Two queries; saves nothing.
 
-    A request has arrived once that hop's receiver has accepted it, and then as of its delivery.
+    A request has arrived once that hop's receiver has accepted or answered it, and then as of its delivery.
     """
+    if not rows:
+        return
     columns = ("peer", "status", "delivered_at", "decided_at")
     own = [row.document_id for row in rows if row.outgoing]
     hops = {pk: hop for pk, *hop in documents.filter(pk__in=own).values_list("pk", *columns)}
@@ -72,8 +74,8 @@ def note_arrivals(rows: Sequence[Row], documents: Any) -> None:
         row.refused = bool(further) and status == Status.REJECTED
         if status == Status.REJECTED:
             row.arrived_at = None
-        elif status == Status.ACCEPTED and row.arrived_at is None:
-            row.arrived_at = delivered_at or decided_at
+        elif row.arrived_at is None and (status == Status.ACCEPTED or row.pk in answered):
+            row.arrived_at = delivered_at or decided_at or row.issued_at
 
 
 def answers_by_order(rows: Iterable[Row]) -> dict[int, list[Row]]:
@@ -100,11 +102,12 @@ def starts_of(rows: Sequence[Row]) -> Iterator[int]:
         requested |= is_request(row) and not is_rejected(row)
 
 
-def stretches(rows: Sequence[Row], answers: Mapping[int, Sequence[Row]], rated: RatedPower) -> Iterator[dict[str, Any]]:
-    """The fields of each Stretch of one order, from all its versions."""
+def spans(rows: Sequence[Row], answers: Mapping[int, Sequence[Row]], rated: RatedPower) -> Iterator[dict[str, Any]]:
+    """The fields of each OrderedSpan of one order, from all its versions."""
     sent = {row.pk: row for row in rows if is_sent(row)}
     starts = starts_of(list(sent.values()))
     folded = [_version(row, start, answers.get(row.pk, ())) for row, start in zip(sent.values(), starts, strict=True)]
+    head = next((row for row in rows if row.current), rows[-1])
     rated_power = cache(lambda pk: rated(sent[pk]))
     for direction, first, last, entry in folding.fold(folded):
         row, confirmed = sent[entry.version], entry.confirmed
@@ -116,6 +119,7 @@ def stretches(rows: Sequence[Row], answers: Mapping[int, Sequence[Row]], rated: 
             "starts_at": start + (first - 1) * QUARTER_HOUR,
             "ends_at": start + last * QUARTER_HOUR,
             "order_id": row.pk,
+            "head_id": row.pk if entry.state == folding.State.REJECTED else head.pk,
             "state": entry.state.value,
             "requester": entry.requester,
             "answer_id": entry.answer,

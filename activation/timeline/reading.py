@@ -6,7 +6,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from itertools import pairwise
 
-from activation.models import ORDERED_STATES, Stretch
+from activation.models import ORDERED_STATES, OrderedSpan
 from rd2portal.formats.activation import codes
 from stammdaten.storage import chunks
 
@@ -18,14 +18,14 @@ class Limit:
     starts_at: datetime
     ends_at: datetime
     direction: str
-    stretches: tuple[Stretch, ...]  # Every order that holds in it.
-    ceiling: Stretch | None  # The lowest set point that must not be exceeded.
-    floor: Stretch | None  # The highest set point that must be reached.
-    delta: Stretch | None  # The largest change.
+    spans: tuple[OrderedSpan, ...]  # Every order that holds in it.
+    ceiling: OrderedSpan | None  # The lowest set point that must not be exceeded.
+    floor: OrderedSpan | None  # The highest set point that must be reached.
+    delta: OrderedSpan | None  # The largest change.
     contradictory: bool  # No power satisfies all of them.
 
     @property
-    def strictest(self) -> Stretch:
+    def strictest(self) -> OrderedSpan:
         found = self.ceiling or self.floor or self.delta
         assert found
         return found
@@ -35,11 +35,11 @@ class Limit:
 class Timeline:
     resource: str
     day: date
-    stretches: Sequence[Stretch]  # In every state, by their start.
+    spans: Sequence[OrderedSpan]  # In every state, by their start.
 
     def limits(self, rated_power: Decimal | None = None, states: Sequence[str] = ORDERED_STATES) -> list[Limit]:
         """By their start. Without the rated power, a value in per cent and one in MW cannot be compared."""
-        chosen = [each for each in self.stretches if each.state in states]
+        chosen = [each for each in self.spans if each.state in states]
         found: list[Limit] = []
         last: dict[str, int] = {}
         for start, end in pairwise(sorted({bound for each in chosen for bound in (each.starts_at, each.ends_at)})):
@@ -56,14 +56,14 @@ class Timeline:
 
 def of_day(owner_id: int, resources: Iterable[str], day: date) -> dict[str, Timeline]:
     """One timeline for each of the resources, even an empty one."""
-    found: dict[str, list[Stretch]] = {code: [] for code in resources}
+    found: dict[str, list[OrderedSpan]] = {code: [] for code in resources}
     for chunk in chunks(found):
-        for stretch in Stretch.objects.filter(owner=owner_id, day=day, resource__in=chunk).order_by("starts_at", "pk"):
-            found[stretch.resource].append(stretch)
-    return {code: Timeline(code, day, stretches) for code, stretches in found.items()}
+        for span in OrderedSpan.objects.filter(owner=owner_id, day=day, resource__in=chunk).order_by("starts_at", "pk"):
+            found[span.resource].append(span)
+    return {code: Timeline(code, day, spans) for code, spans in found.items()}
 
 
-def without_echoes(simultaneous: Sequence[Stretch]) -> list[Stretch]:
+def without_echoes(simultaneous: Sequence[OrderedSpan]) -> list[OrderedSpan]:
     """Less the information that only tells the suppliers of its author's request."""
     requesting = {each.author for each in simultaneous if each.status == codes.ORDERED}
     return [each for each in simultaneous if each.status == codes.ORDERED or each.author not in requesting]
@@ -75,12 +75,12 @@ def megawatts(value: Decimal, unit: str, rated_power: Decimal | None) -> Decimal
     return value * rated_power / 100 if rated_power else None
 
 
-def _limits(running: Sequence[Stretch], start: datetime, end: datetime, rated: Decimal | None) -> Iterator[Limit]:
+def _limits(running: Sequence[OrderedSpan], start: datetime, end: datetime, rated: Decimal | None) -> Iterator[Limit]:
     comparable = bool(rated) or len({each.unit for each in running if each.business_type == codes.SET_POINT}) < 2
 
-    def size(stretch: Stretch) -> Decimal:
-        power = megawatts(stretch.value, stretch.unit, rated)
-        return stretch.value if power is None else power
+    def size(span: OrderedSpan) -> Decimal:
+        power = megawatts(span.value, span.unit, rated)
+        return span.value if power is None else power
 
     # A plant cannot both feed in and draw, nor both rise and fall.
     pushed = {(each.business_type, each.direction) for each in running if _pushes(each)}
@@ -95,7 +95,7 @@ def _limits(running: Sequence[Stretch], start: datetime, end: datetime, rated: D
             starts_at=start,
             ends_at=end,
             direction=direction,
-            stretches=tuple(own),
+            spans=tuple(own),
             ceiling=ceiling,
             floor=floor,
             delta=max((each for each in own if each.business_type == codes.DELTA), key=size, default=None),
@@ -103,10 +103,10 @@ def _limits(running: Sequence[Stretch], start: datetime, end: datetime, rated: D
         )
 
 
-def _pushes(stretch: Stretch) -> bool:
-    return bool(stretch.value) and (stretch.business_type == codes.DELTA or stretch.reason != codes.AT_MOST)
+def _pushes(span: OrderedSpan) -> bool:
+    return bool(span.value) and (span.business_type == codes.DELTA or span.reason != codes.AT_MOST)
 
 
 def _continues(before: Limit, limit: Limit) -> bool:
-    same = (before.stretches, before.contradictory) == (limit.stretches, limit.contradictory)
+    same = (before.spans, before.contradictory) == (limit.spans, limit.contradictory)
     return same and before.ends_at == limit.starts_at

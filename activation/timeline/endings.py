@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from activation.curves import Curve
-from activation.folding import cells_of, position_of
 from activation.models import Activation
+from activation.timeline.folding import cells_of, position_of
 
 
 @dataclass(frozen=True, slots=True)
