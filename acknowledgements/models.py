@@ -83,7 +83,7 @@ class Notice(market.Notice):
         UNDELIVERED = "undelivered", _("nicht zugestellt")
         CONTRADICTED = "contradicted", _("widersprüchliches ACK")
 
-    objects = _Unsent()  # type: ignore[assignment, misc]
+    objects = _Unsent()  # type: ignore[misc]
 
     class Meta:
         proxy = True

@@ -25,7 +25,7 @@ def acknowledge(verdict: Verdict) -> None:
     answered = verdict.document
     if answered.is_ack or _is_outside_redispatch(verdict):
         return
-    ack, content, version = _first_answer(verdict.earlier) if verdict.earlier else _new_answer(verdict)
+    ack, content, version = _first_answer(verdict.earlier) or _new_answer(verdict)
     file = Document(
         direction=Direction.OUT,
         lane=Lane.URGENT,
@@ -70,6 +70,9 @@ def _new_answer(verdict: Verdict) -> tuple[AcknowledgementDocument, bytes, str]:
     return ack, write(ack, version), version
 
 
-def _first_answer(earlier: Document) -> tuple[AcknowledgementDocument, bytes, str]:
-    file = Document.objects.with_content().get(parent=earlier, format=ACKNOWLEDGEMENT)
+def _first_answer(earlier: Document | None) -> tuple[AcknowledgementDocument, bytes, str] | None:
+    """What the file that this one repeats was answered with, unless that is archived."""
+    file = earlier and Document.objects.with_content().filter(parent=earlier, format=ACKNOWLEDGEMENT).last()
+    if not file or not file.content:
+        return None
     return open_message(file.content).value, file.content, file.format_version

@@ -4,17 +4,19 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from lxml import etree
-
 from rd2portal.exchange import ledger, rules
-from rd2portal.exchange.handlers import Incoming
+from rd2portal.exchange.handlers import MAX_FINDINGS, Incoming
 from rd2portal.exchange.models import Document, Status
 from rd2portal.formats import versions
+from rd2portal.formats.acknowledgement.flawed import has_plain_verdict
 from rd2portal.formats.days import german_day
-from rd2portal.formats.findings import Finding, Severity
+from rd2portal.formats.findings import Finding, Severity, weigh
 from rd2portal.formats.message import Message, Unreadable, open_message
 from rd2portal.formats.parsing import sniff_format
 from rd2portal.formats.parties import Role
+from rd2portal.formats.repeats import is_repeat
+
+_WRONG_PARTY = (rules.SENDER_OWNS_CHANNEL.id, rules.RECEIVER_HOSTED.id)
 
 
 class Repeated(Exception):
@@ -69,30 +71,53 @@ def new_ids(peer: str, batch: list[Document]) -> set[str]:
 
 def admit(incoming: Incoming, reading: Reading, *, id_is_new: bool) -> None:
     """Raises Rejected or Repeated."""
-    accepted = [] if id_is_new or incoming.document.is_ack else _accepted_versions(incoming.document)
+    document = incoming.document
+    if document.is_ack and has_plain_verdict(incoming.message.root):
+        _admit_verdict(incoming, reading, id_is_new)
+        return
+    accepted = [] if id_is_new or document.is_ack else _accepted_versions(document)
     for earlier in accepted:
-        if earlier.version == incoming.document.version and _same_content(incoming, earlier):
+        if earlier.version == document.version and _same_content(incoming, earlier):
             raise Repeated(earlier)
-    addressed = incoming.document.format in versions.FORMATS  # A guest format names neither version nor parties.
+    is_guest = document.format not in versions.FORMATS  # Such a format names neither version nor parties.
     incoming.enforce(reading.refusal)
-    incoming.enforce(_version(incoming) if addressed else ())
+    if not is_guest:
+        incoming.enforce(_version(incoming))
     incoming.enforce(reading.schema)
-    incoming.enforce(_sender(incoming) if addressed else ())
-    incoming.enforce(_receiver(incoming) if addressed else ())
-    incoming.enforce(_identity(incoming.document, accepted))
+    if not is_guest:
+        incoming.enforce(_sender(incoming))
+        incoming.enforce(_receiver(incoming))
+    incoming.enforce(_identity(document, accepted))
     incoming.enforce(reading.rules)
 
 
+def _admit_verdict(incoming: Incoming, reading: Reading, id_is_new: bool) -> None:
+    """An ACK between the right parties counts whatever else is wrong with it: nobody could be told of a refusal."""
+    of_parties = [*_sender(incoming), *_receiver(incoming)]
+    incoming.enforce(finding for finding in of_parties if finding.rule in _WRONG_PARTY)
+    flaws = [*(reading.refusal or _version(incoming)), *reading.schema, *of_parties, *reading.rules]
+    if not id_is_new:
+        flaws += _ack_id(incoming)
+    for flaw in weigh(flaws, incoming.directory.severities)[:MAX_FINDINGS]:
+        located = flaw if flaw.line else incoming.message.locate(flaw)
+        incoming.warnings.append(replace(located, severity=Severity.WARNING))
+
+
+def _ack_id(incoming: Incoming) -> Iterator[Finding]:
+    earlier = ledger.versions_of(incoming.document).filter(status=Status.ACCEPTED).only("sha256").last()
+    if earlier and not _same_content(incoming, earlier):
+        yield rules.ACK_ID_REUSED.finding(("document_id",), found=incoming.document.document_id)
+
+
 def _accepted_versions(document: Document) -> list[Document]:
-    return list(ledger.versions_of(document).filter(status=Status.ACCEPTED).only("version", "sha256"))
+    return list(ledger.versions_of(document).filter(status=Status.ACCEPTED).only("version", "sha256", "recorded_at"))
 
 
 def _same_content(incoming: Incoming, earlier: Document) -> bool:
-    """The same XML counts as the same file, packed or not and in whichever encoding."""
     if earlier.sha256 == incoming.document.sha256:
         return True
-    roots = (incoming.message.root, open_message(earlier.content).root)
-    return len({etree.tostring(root, encoding="unicode") for root in roots}) == 1
+    content = earlier.content  # Empty once it is archived.
+    return bool(content) and is_repeat(open_message(content, on=german_day(earlier.recorded_at)), incoming.message)
 
 
 def _version(incoming: Incoming) -> Iterator[Finding]:
@@ -101,11 +126,9 @@ def _version(incoming: Incoming) -> Iterator[Finding]:
         ours=incoming.receiver.mp_id, theirs=document.peer, format=document.format, day=german_day(document.recorded_at)
     )
     if root.get(versions.VERSION_ATTRIBUTE) is not None and document.format_version not in due:
-        finding = rules.VERSION_IN_FORCE.finding(
+        yield rules.VERSION_IN_FORCE.finding(
             path=f"/{document.format}", line=root.sourceline, found=document.format_version, expected=due[0]
         )
-        # An ACK's verdict is plain in any version, and nobody could be told that we refused it.
-        yield replace(finding, severity=Severity.WARNING) if document.is_ack else finding
 
 
 def _sender(incoming: Incoming) -> Iterator[Finding]:

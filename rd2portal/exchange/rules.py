@@ -65,3 +65,12 @@ VERSION_RISES = _rule(
     en="Version {found} is out of date: version {expected} of this document has been accepted.",
     source=_IDENTITY,
 )
+ACK_ID_REUSED = _rule(
+    "exchange.ack-id-reused",
+    "Z14",
+    de="Die ID {found} trug schon eine andere Quittung. Bitte jeder Quittung eine eigene geben.",
+    en="Another ACK has had the ID {found} before. Please give each ACK its own.",
+    source=_IDENTITY,
+    severity=Severity.WARNING,
+    adjustable=True,
+)

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
+from rd2portal.formats.text import Text
+
 BERLIN = ZoneInfo("Europe/Berlin")
 QUARTER_HOUR = timedelta(minutes=15)
 
@@ -49,6 +51,15 @@ def quarter_hours(day: date) -> int:
 def quarter_starts(day: date) -> list[datetime]:
     start = midnight(day)
     return [start + index * QUARTER_HOUR for index in range(quarter_hours(day))]
+
+
+def quarter_hour_text(period: Period, position: int) -> Text:
+    """Its start by the German clock, which in the hour that autumn repeats says which of the two it is."""
+    start = (period.start + (position - 1) * QUARTER_HOUR).astimezone(BERLIN)
+    de = en = f"{start:%H:%M}"
+    if start.replace(fold=0).utcoffset() != start.replace(fold=1).utcoffset():
+        de, en = (f"{de} MEZ", f"{en} CET") if start.fold else (f"{de} MESZ", f"{en} CEST")
+    return Text(f"{de} (Position {position})", f"{en} (position {position})")
 
 
 def add_working_days(day: date, count: int) -> date:

@@ -27,6 +27,7 @@ class Finding:
     line: int | None = None
     found: str = ""
     expected: str = ""
+    cell: str = ""  # The ID of the application table's cell that is broken, if one is.
 
     @property
     def is_error(self) -> bool:
@@ -52,6 +53,7 @@ class Rule:
         line: int | None = None,
         found: object = "",
         expected: object = "",
+        cell: str = "",
         **values: object,
     ) -> Finding:
         return Finding(
@@ -65,6 +67,7 @@ class Rule:
             line=line,
             found=found.de if isinstance(found, Text) else str(found),
             expected=expected.de if isinstance(expected, Text) else str(expected),
+            cell=cell,
         )
 
 
@@ -112,11 +115,12 @@ def rule(
 
 
 def weigh(findings: Iterable[Finding], severities: Mapping[str, Severity]) -> list[Finding]:
-    """Apply an administrator's severities, leaving out what is switched off."""
-    weighed = (
-        replace(finding, severity=severities[finding.rule])
-        if finding.rule in severities and RULES[finding.rule].adjustable
-        else finding
-        for finding in findings
-    )
-    return [finding for finding in weighed if finding.severity is not Severity.OFF]
+    """Apply an administrator's severities, leaving out what is switched off. A cell's goes before its rule's."""
+    weighed = []
+    for finding in findings:
+        severity = severities.get(finding.cell) or severities.get(finding.rule)
+        if severity and RULES[finding.rule].adjustable:
+            finding = replace(finding, severity=severity)
+        if finding.severity is not Severity.OFF:
+            weighed.append(finding)
+    return weighed

@@ -20,6 +20,7 @@ from rd2portal.formats.findings import (
     Finding,
     FindingsError,
     NotExpressible,
+    Rule,
     Severity,
     Unreadable,
     weigh,
@@ -191,9 +192,14 @@ def check(content: bytes, *, now: datetime, severities: Mapping[str, Severity] =
 def strict_findings(content: bytes, *, now: datetime) -> list[Finding]:
     """The check for what we compose: what we merely tolerate from partners counts as an error."""
     return [
-        replace(finding, severity=Severity.ERROR) if RULES[finding.rule].strict else finding
+        replace(finding, severity=Severity.ERROR) if _binds_us(RULES[finding.rule]) else finding
         for finding in check(content, now=now).findings
     ]
+
+
+def _binds_us(rule: Rule) -> bool:
+    """An error's rule, too, may only warn of a partner's file, where its cell is a guess."""
+    return rule.strict or rule.severity is Severity.ERROR
 
 
 def write(value: Any, version: Version | str) -> bytes:
@@ -210,12 +216,12 @@ def write(value: Any, version: Version | str) -> bytes:
 
 
 def capped(findings: Iterable[Finding]) -> Iterator[Finding]:
-    """Capped by rule, so that no flood of warnings hides an error, whichever severities are set later."""
-    counts: Counter[str] = Counter()
+    """Capped by rule and cell, so that no flood of warnings hides an error, whichever severities are set later."""
+    counts: Counter[tuple[str, str]] = Counter()
     for finding in findings:
-        counts[finding.rule] += 1
-        if counts[finding.rule] <= MAX_FINDINGS_PER_RULE:
+        counts[finding.rule, finding.cell] += 1
+        if counts[finding.rule, finding.cell] <= MAX_FINDINGS_PER_RULE:
             yield finding
-    for rule_id, count in counts.items():
+    for (rule_id, _cell), count in counts.items():
         if count > MAX_FINDINGS_PER_RULE:
             yield common_rules.CAPPED.finding(found=f"{count - MAX_FINDINGS_PER_RULE} × {rule_id}")

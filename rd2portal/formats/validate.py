@@ -65,6 +65,7 @@ def _as_json(name: str, report: Report, language: str) -> str:
             "resource": finding.resource,
             "found": finding.found,
             "expected": finding.expected,
+            "cell": finding.cell,
         }
         for finding in report.findings
     ]

@@ -34,6 +34,10 @@ class Version:
     def __str__(self) -> str:
         return self.name
 
+    def __hash__(self) -> int:
+        """A version is the key of many caches, and hashing its path and dates would take longer than the look-up."""
+        return hash(self.name)
+
 
 def load(folder: Path) -> dict[str, dict[str, Version]]:
     """The versions in a folder's versions.toml, by format and name."""

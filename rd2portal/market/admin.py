@@ -7,18 +7,22 @@ from django.contrib import admin
 from django.http import HttpRequest
 
 from rd2portal.formats import catalogue  # noqa: F401  It fills RULES.
+from rd2portal.formats.cells import cells
 from rd2portal.formats.findings import RULES
 from rd2portal.market.admin_base import AuditedAdmin, register_read_only
 from rd2portal.market.models import (
     AckDeadline,
     AuditEntry,
     BalanceGroup,
+    CellSeverity,
+    Contact,
     FormatPin,
     Membership,
     Notice,
     Partner,
     RuleSeverity,
 )
+from rd2portal.market.wording import say
 
 
 class PinInline(admin.TabularInline[FormatPin, Partner]):
@@ -86,6 +90,26 @@ class SeverityAdmin(AuditedAdmin[RuleSeverity]):
             adjustable = sorted(name for name, rule in RULES.items() if rule.adjustable)
             kwargs["widget"] = forms.Select(choices=[(name, name) for name in ["", *adjustable]])
         return super().formfield_for_dbfield(db_field, request, **kwargs)
+
+
+@admin.register(CellSeverity)
+class CellAdmin(AuditedAdmin[CellSeverity]):
+    list_display = ["cell", "severity"]
+    list_filter = ["severity"]
+    search_fields = ["cell"]
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        if db_field.name == "cell":
+            by_step: dict[str, list[tuple[str, str]]] = {}
+            for cell in cells().values():
+                by_step.setdefault(say(cell.step), []).append((cell.id, f"{say(cell.element)} ({cell.id})"))
+            kwargs["widget"] = forms.Select(choices=[("", ""), *by_step.items()])
+        return super().formfield_for_dbfield(db_field, request, **kwargs)
+
+
+@admin.register(Contact)
+class ContactAdmin(_SettingAdmin):
+    list_display = ["partner", "name", "phone", "email"]
 
 
 register_read_only(

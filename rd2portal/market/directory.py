@@ -9,7 +9,7 @@ from django.conf import settings
 from rd2portal.formats import identifiers, versions
 from rd2portal.formats.findings import Severity
 from rd2portal.formats.parties import Party, Role
-from rd2portal.market.models import AckDeadline, BalanceGroup, FormatPin, Partner, RuleSeverity
+from rd2portal.market.models import AckDeadline, BalanceGroup, CellSeverity, Contact, FormatPin, Partner, RuleSeverity
 
 
 class Directory:
@@ -41,6 +41,9 @@ class Directory:
             return self._data_provider
         return Partner.objects.filter(hosted=True).order_by("-is_default", "pk").first()
 
+    def contacts_of(self, mp_id: str) -> list[Contact]:
+        return self._contacts.get(mp_id, [])
+
     def responsible_for(self, eic: str) -> Partner | None:
         return next((group.responsible for group in self._balance_groups if group.eic == eic), None)
 
@@ -60,7 +63,10 @@ class Directory:
 
     @cached_property
     def severities(self) -> Mapping[str, Severity]:
-        return {rule: Severity(severity) for rule, severity in RuleSeverity.objects.values_list("rule", "severity")}
+        """By the ID of a rule, or of a cell."""
+        of_rules = RuleSeverity.objects.values_list("rule", "severity")
+        of_cells = CellSeverity.objects.values_list("cell", "severity")
+        return {name: Severity(severity) for name, severity in of_rules.union(of_cells)}
 
     @cached_property
     def _data_provider(self) -> Partner | None:
@@ -69,6 +75,13 @@ class Directory:
     @cached_property
     def _balance_groups(self) -> list[BalanceGroup]:
         return list(BalanceGroup.objects.select_related("responsible").order_by("pk"))
+
+    @cached_property
+    def _contacts(self) -> dict[str, list[Contact]]:
+        found: dict[str, list[Contact]] = {}
+        for contact in Contact.objects.select_related("partner"):
+            found.setdefault(contact.partner.mp_id, []).append(contact)
+        return found
 
     @cached_property
     def _pins(self) -> dict[tuple[str, str], str]:

@@ -10,6 +10,7 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from rd2portal.formats import codes, identifiers, versions
+from rd2portal.formats.cells import cells
 from rd2portal.formats.findings import RULES, Severity
 from rd2portal.formats.parties import Party, Role
 from rd2portal.market.access import Actor, OwnedQuerySet, Right
@@ -76,7 +77,12 @@ class Partner(models.Model):
         _("Vier-Augen-Prinzip"), default=False, help_text=_("Eine zweite Person gibt jedes Dokument frei.")
     )
     notify_email = models.EmailField(
-        _("Benachrichtigung an"), blank=True, help_text=_("Erhält Ablehnungen und überfällige ACKs per E-Mail.")
+        _("Benachrichtigung an"),
+        blank=True,
+        help_text=_(
+            "Ein hier geführter Partner erfährt dort, was sein Eingreifen verlangt; "
+            "ein anderer, dass die Weiterleitung seines Dokuments abgelehnt wurde oder überfällig ist."
+        ),
     )
 
     objects = PartnerQuerySet.as_manager()
@@ -145,6 +151,28 @@ class Membership(models.Model):
 
     def __str__(self) -> str:
         return f"{self.user}: {self.partner}"
+
+
+class Contact(models.Model):
+    """Whom to call at a partner. Every member of a hosted partner sees it."""
+
+    partner = models.ForeignKey(Partner, models.CASCADE, verbose_name=_("Marktpartner"), related_name="contacts")
+    name = models.CharField(_("Name"), max_length=200)
+    phone = models.CharField(_("Telefon"), max_length=50, blank=True)
+    email = models.EmailField(_("E-Mail"), blank=True)
+    notes = models.CharField(_("Notizen"), max_length=500, blank=True)
+
+    class Meta:
+        verbose_name = _("Ansprechperson")
+        verbose_name_plural = _("Ansprechpersonen")
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def brief(self) -> str:
+        return ", ".join(filter(None, (self.name, self.phone, self.email)))
 
 
 class BalanceGroup(models.Model):
@@ -220,19 +248,18 @@ class AckDeadline(models.Model):
         return f"{self.document_type or '*'}: {self.seconds} s"
 
 
+SEVERITY_CHOICES = [
+    (Severity.ERROR.value, _("Fehler")),
+    (Severity.WARNING.value, _("Warnung")),
+    (Severity.OFF.value, _("aus")),
+]
+
+
 class RuleSeverity(models.Model):
     """An administrator's departure from a rule's own severity."""
 
     rule = models.CharField(_("Regel"), max_length=80, unique=True)
-    severity = models.CharField(
-        _("Schwere"),
-        max_length=10,
-        choices=[
-            (Severity.ERROR.value, _("Fehler")),
-            (Severity.WARNING.value, _("Warnung")),
-            (Severity.OFF.value, _("aus")),
-        ],
-    )
+    severity = models.CharField(_("Schwere"), max_length=10, choices=SEVERITY_CHOICES)
 
     class Meta:
         verbose_name = _("Regelschwere")
@@ -246,6 +273,24 @@ class RuleSeverity(models.Model):
             raise ValidationError({"rule": _("Diese Regel gibt es nicht.")})
         if not RULES[self.rule].adjustable:
             raise ValidationError({"rule": _("Die Schwere dieser Regel lässt sich nicht ändern.")})
+
+
+class CellSeverity(models.Model):
+    """An administrator's severity for one cell of one process step. It goes before that of the rule."""
+
+    cell = models.CharField(_("Zelle"), max_length=120, unique=True)
+    severity = models.CharField(_("Schwere"), max_length=10, choices=SEVERITY_CHOICES, default=Severity.WARNING.value)
+
+    class Meta:
+        verbose_name = _("Schwere einer Zelle")
+        verbose_name_plural = _("Schweren einzelner Zellen")
+
+    def __str__(self) -> str:
+        return f"{self.cell}: {self.severity}"
+
+    def clean(self) -> None:
+        if self.cell and self.cell not in cells():
+            raise ValidationError({"cell": _("Diese Zelle gibt es in keiner Anwendungstabelle.")})
 
 
 class AuditEntry(models.Model):

@@ -11,9 +11,11 @@ from django.utils.text import slugify
 from django.utils.translation import gettext_lazy as _
 
 from rd2portal.formats import catalogue
+from rd2portal.formats.cells import TableCell, cells
 from rd2portal.formats.codes import ACK_REASONS
 from rd2portal.formats.findings import Rule, Severity
 from rd2portal.market.directory import Directory
+from rd2portal.market.models import CellSeverity
 from rd2portal.market.wording import choices, say
 from rd2portal.web import display, exports
 from rd2portal.web.views import Page
@@ -92,4 +94,14 @@ class RulesPage(Page):
         return exports.table_response(kind, slugify(str(self.title)), header, values)
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(filters=self.filters, rows=self.rows(), **kwargs)
+        return super().get_context_data(filters=self.filters, rows=self.rows(), cells=_changed_cells(), **kwargs)
+
+
+def _changed_cells() -> list[tuple[TableCell, str]]:
+    changed = dict(CellSeverity.objects.order_by("cell").values_list("cell", "severity"))
+    known = cells() if changed else {}
+    return [
+        (known[name], display.badge(*_SEVERITIES[Severity(severity)]))
+        for name, severity in changed.items()
+        if name in known
+    ]

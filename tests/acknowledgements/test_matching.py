@@ -1,6 +1,6 @@
 """What an incoming ACK, or the lack of one, does to a sent document."""
 
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from email import message_from_bytes, policy
 
 import pytest
@@ -11,11 +11,13 @@ from acknowledgements import deadlines, matching
 from acknowledgements.models import Acknowledgement, Notice, Standing
 from rd2portal.exchange import actions, sending
 from rd2portal.exchange.models import Document, Status
+from rd2portal.formats.message import write
 from rd2portal.formats.versions import ACTIVATION
 from rd2portal.market.models import AckDeadline, Partner
 from tests.builders.acknowledgement import ack
 from tests.builders.activation import order
 from tests.builders.parties import ANB, DP, VNB
+from tests.formats.checking import swap
 from tests.services import free_port
 
 REJECTION = {"codes": ("A02", "Z13"), "text": "Ressource unbekannt"}
@@ -118,16 +120,72 @@ def test_the_first_verdict_stands_and_later_ones_are_kept(operator):
     assert operator.statuses() == [Status.ACCEPTED]
 
 
-def test_after_a_resend_a_new_verdict_counts_and_the_old_one_once_more_does_not(operator, market):
+@pytest.mark.parametrize("second_id", ["ACK-1", "ACK-2"])
+def test_a_second_rejection_after_a_resend_counts(operator, market, second_id):
     document = operator.send()
     operator.gets(**REJECTION)
     actions.perform("resend", document_id=document.pk, actor=operator.clerk, now=timezone.now())
     market.process()
-
-    operator.gets(**REJECTION)
     assert operator.statuses() == [Status.DELIVERED]
-    operator.gets(document_id="ACK-2")
-    assert operator.statuses() == [Status.ACCEPTED]
+
+    operator.gets(document_id=second_id, **REJECTION)
+    assert operator.statuses() == [Status.REJECTED]
+
+    operator.gets(document_id="ACK-3")  # Only a rejection that may have been a stray copy of the first gives way.
+    assert operator.statuses() == [Status.ACCEPTED if second_id == "ACK-1" else Status.REJECTED]
+
+
+def flawed(old, new):
+    return swap(write(ack(**REJECTION), "1.0g"), old, new)
+
+
+@pytest.mark.parametrize(
+    ("file", "rule"),
+    [
+        (ack(codes=("A02", "Z12")), "ack.syntax-text"),
+        (ack(codes=("Z13",)), "ack.verdict"),
+        (ack(created_at=datetime(2090, 1, 1, tzinfo=UTC), **REJECTION), "document.created-ahead"),
+        (ack(sender_role="A18", **REJECTION), "exchange.sender-role"),
+        (flawed('"1.0g"', '"1.0z"'), "version.known"),
+        (flawed("Ressource unbekannt", "x" * 600), "schema."),
+        (flawed("2026-06-15T08:01:00Z", "gestern"), "schema."),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_the_plain_verdict_of_a_flawed_ack_counts_with_a_warning(operator, market, file, rule):
+    operator.send()
+
+    market.drop("DP", file)
+    market.process()
+
+    findings = Document.objects.get(direction="in").findings
+    assert operator.statuses() == [Status.REJECTED]
+    assert findings[0].rule.startswith(rule) and not any(finding.is_error for finding in findings)
+
+
+def test_an_ack_that_both_accepts_and_rejects_decides_nothing(operator, market):
+    operator.send()
+
+    market.drop("DP", ack(codes=("A01", "A02")))
+    market.process()
+
+    assert (operator.statuses(), Document.objects.get(direction="in").status) == ([Status.DELIVERED], Status.REJECTED)
+
+
+def test_an_ack_counts_though_its_id_was_used_for_another_document_or_its_file_name_is_in_another_case(operator):
+    operator.send()
+    operator.send(document_id="ORDER-2")
+    third = operator.send(document_id="ORDER-3")
+
+    records = [
+        operator.gets(**REJECTION),
+        operator.gets(of=("ORDER-2", 1, "A96"), **REJECTION),
+        operator.gets(document_id="ACK-3", file_name=third.file_name.swapcase() + ".GZ", **REJECTION),
+    ]
+
+    assert operator.statuses() == [Status.REJECTED] * 3
+    warnings = [[finding.rule for finding in record.document.findings] for record in records]
+    assert warnings == [[], ["exchange.ack-id-reused"], ["ack.file-name-case"]]
 
 
 def test_a_document_turns_overdue_at_its_deadline_and_a_late_ack_still_counts(operator, market, time_machine):

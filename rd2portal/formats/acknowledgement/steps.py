@@ -1,5 +1,6 @@
 """Who acknowledges which type of document to whom: the application table 1.0f, its like columns merged."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from rd2portal.formats.parties import Role
@@ -45,14 +46,23 @@ _PROCESSES = (
     (Text("Kommunikationstest", "Communication test"), "A60", ((NB, NB),)),
 )
 
-TABLES: dict[str, tuple[Step, ...]] = {
-    "1.0f": tuple(
+# The table of 1.0g was not available. Its schema adds these types, and the cascade's guide says who answers them.
+_LATER_PROCESSES = (
+    (Text("Notfallmaßnahme (Kaskade)", "Emergency measure (cascade)"), "Z16 Z17", ((NB, NB),)),
+    (Text("Erreichbarkeit", "Reachability"), "Z15", ((NB, DP), (EIV, DP), (LF, DP))),
+)
+
+
+def _table(processes: Iterable[tuple[Text, str, Iterable[tuple[Role, Role]]]]) -> tuple[Step, ...]:
+    return tuple(
         Step(process, document_type, sender.value, receiver.value)
-        for process, document_types, pairs in _PROCESSES
+        for process, document_types, pairs in processes
         for document_type in document_types.split()
         for sender, receiver in pairs
     )
-}
+
+
+TABLES: dict[str, tuple[Step, ...]] = {"1.0f": _table(_PROCESSES), "1.0g": _table((*_PROCESSES, *_LATER_PROCESSES))}
 
 
 def steps(version: Version) -> tuple[Step, ...]:

@@ -75,8 +75,8 @@ RESPONSE_ONLY = _cell(
 )
 REASON_CODE = _cell(
     "activation.reason-code",
-    de="Viertelstunde {position}: Der Grund {found} passt nicht zur Art des Dokuments. Erlaubt ist: {expected}.",
-    en="Quarter hour {position}: the reason {found} does not fit the type of document. Allowed is: {expected}.",
+    de="Um {time}: Der Grund {found} passt nicht zur Art des Dokuments. Erlaubt ist: {expected}.",
+    en="At {time}: the reason {found} does not fit the type of document. Allowed is: {expected}.",
 )
 
 WHOLE_DAY = _period(
@@ -125,8 +125,8 @@ SERIES_ID = _note(
 )
 PERCENT_RANGE = _note(
     "activation.percent-range",
-    de="Viertelstunde {position}: {found} % ist zu viel. Bitte einen Wert von 0 bis 100 angeben.",
-    en="Quarter hour {position}: {found} % is too much. Give a value from 0 to 100.",
+    de="Um {time}: {found} % ist zu viel. Bitte einen Wert von 0 bis 100 angeben.",
+    en="At {time}: {found} % is too much. Give a value from 0 to 100.",
 )
 SCHEDULE_AREA = _note(
     "activation.schedule-area",
@@ -135,22 +135,21 @@ SCHEDULE_AREA = _note(
 )
 SCHEDULE_SUM = _note(
     "activation.schedule-sum",
-    de="Viertelstunde {position}: Die Ausgleichsfahrpläne ergeben {found} MW, die Deltaanweisung {expected} MW. "
+    de="Um {time}: Die Ausgleichsfahrpläne ergeben {found} MW, die Deltaanweisung {expected} MW. "
     "Bitte je Richtung angleichen.",
-    en="Quarter hour {position}: the schedules add up to {found} MW, the delta to {expected} MW. "
-    "Make them agree in each direction.",
+    en="At {time}: the schedules add up to {found} MW, the delta to {expected} MW. Make them agree in each direction.",
 )
 
 PERCENT_DECIMALS = _habit(
     "activation.percent-decimals",
-    de="Prozentwerte haben genau drei Nachkommastellen: {expected} statt {found} (erstmals Viertelstunde {position}).",
-    en="Percentages have exactly three decimals: {expected} instead of {found} (first in quarter hour {position}).",
+    de="Prozentwerte haben genau drei Nachkommastellen: {expected} statt {found}, erstmals um {time}.",
+    en="Percentages have exactly three decimals: {expected} instead of {found}, first at {time}.",
 )
 IDLE_QUANTITY = _habit(
     "activation.idle-quantity",
-    de="Viertelstunde {position} hat den Wert {found}, aber keinen Grund, und gilt daher als nicht abgerufen. "
+    de="Die Viertelstunde ab {time} hat den Wert {found}, aber keinen Grund, und gilt daher als nicht abgerufen. "
     "Bitte {expected} oder einen Grund angeben (betroffene Viertelstunden: {count}).",
-    en="Quarter hour {position} has the value {found} but no reason, so it counts as not activated. "
+    en="The quarter hour from {time} has the value {found} but no reason, so it counts as not activated. "
     "Give {expected} or a reason (quarter hours concerned: {count}).",
 )
 SCHEDULE_ID = _habit(

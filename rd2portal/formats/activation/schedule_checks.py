@@ -6,6 +6,7 @@ from decimal import Context, Decimal, localcontext
 from rd2portal.formats.activation import codes, rules
 from rd2portal.formats.activation.values import ActivationDocument, ActivationSeries, Schedule
 from rd2portal.formats.common_rules import IDENTIFIER
+from rd2portal.formats.days import quarter_hour_text
 from rd2portal.formats.findings import Finding
 from rd2portal.formats.identifiers import eic_fault, resource_kind
 
@@ -30,7 +31,11 @@ def check_schedules(document: ActivationDocument) -> Iterator[Finding]:
                 yield IDENTIFIER.finding((*at, field), resource=resource, found=group, fault=fault)
     for index, total, delta in _sum_mismatches(document):
         yield rules.SCHEDULE_SUM.finding(
-            ("schedules", 0, "quantities", index), resource=resource, found=total, expected=delta, position=index + 1
+            ("schedules", 0, "quantities", index),
+            resource=resource,
+            found=total,
+            expected=delta,
+            time=quarter_hour_text(document.period, index + 1),
         )
 
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
+from typing import Any
 
 from rd2portal.formats.activation import codes, rules
 from rd2portal.formats.activation.values import ActivationDocument, ActivationSeries, Schedule, idle_quantity
 from rd2portal.formats.codes import label
 from rd2portal.formats.common_rules import IDENTIFIER, check_party
-from rd2portal.formats.days import QUARTER_HOUR, Period, german_day
-from rd2portal.formats.findings import FieldPath, Finding
+from rd2portal.formats.days import QUARTER_HOUR, Period, german_day, quarter_hour_text
+from rd2portal.formats.findings import FieldPath, Finding, Rule
 from rd2portal.formats.identifiers import resource_id_fault
 from rd2portal.formats.layouts import RESOURCE_ID
 from rd2portal.formats.lexical import write_period
@@ -85,19 +86,14 @@ def _check_second(first: ActivationSeries, second: ActivationSeries, at: FieldPa
 
 
 def _check_percentages(series: ActivationSeries, at: FieldPath) -> Iterator[Finding]:
-    quantities, resource = series.quantities, series.resource
-    for index, quantity in enumerate(quantities if max(quantities) > 100 else ()):
-        if quantity > 100:
-            yield rules.PERCENT_RANGE.finding(
-                (*at, "quantities", index), resource=resource, found=quantity, expected="0–100", position=index + 1
-            )
-    exact = list(map(_THREE_DECIMALS.same_quantum, quantities))
-    if not all(exact):
-        index = exact.index(False)
-        found = quantities[index]
-        yield rules.PERCENT_DECIMALS.finding(
-            (*at, "quantities", index), resource=resource, found=found, expected=f"{found:.3f}", position=index + 1
-        )
+    quantities = series.quantities
+    if max(quantities) > 100:
+        for index, quantity in enumerate(quantities):
+            if quantity > 100:
+                yield _at_quarter_hour(rules.PERCENT_RANGE, series, at, index, expected="0–100")
+    if not all(map(_THREE_DECIMALS.same_quantum, quantities)):
+        index = next(index for index, quantity in enumerate(quantities) if not _THREE_DECIMALS.same_quantum(quantity))
+        yield _at_quarter_hour(rules.PERCENT_DECIMALS, series, at, index, expected=f"{quantities[index]:.3f}")
 
 
 def _check_idle(series: ActivationSeries, at: FieldPath) -> Iterator[Finding]:
@@ -105,11 +101,14 @@ def _check_idle(series: ActivationSeries, at: FieldPath) -> Iterator[Finding]:
     measures = {reason.position for reason in series.interval_reasons}
     odd = [place for place, quantity in enumerate(series.quantities, 1) if quantity != idle and place not in measures]
     if odd:
-        yield rules.IDLE_QUANTITY.finding(
-            (*at, "quantities", odd[0] - 1),
-            resource=series.resource,
-            found=series.quantities[odd[0] - 1],
-            expected=idle,
-            position=odd[0],
-            count=len(odd),
-        )
+        yield _at_quarter_hour(rules.IDLE_QUANTITY, series, at, odd[0] - 1, expected=idle, count=len(odd))
+
+
+def _at_quarter_hour(broken: Rule, series: ActivationSeries, at: FieldPath, index: int, **values: Any) -> Finding:
+    return broken.finding(
+        (*at, "quantities", index),
+        resource=series.resource,
+        found=series.quantities[index],
+        time=quarter_hour_text(series.period, index + 1),
+        **values,
+    )

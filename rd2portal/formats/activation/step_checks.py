@@ -1,20 +1,41 @@
 """Holds a document against the application table."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from rd2portal.formats.activation import codes, rules
 from rd2portal.formats.activation.steps import Step, Usage, find_steps
 from rd2portal.formats.activation.values import ActivationDocument, ActivationSeries
 from rd2portal.formats.codes import ROLE_ABBREVIATIONS, ROLES, label
-from rd2portal.formats.findings import FieldPath, Finding, Rule
+from rd2portal.formats.days import quarter_hour_text
+from rd2portal.formats.findings import RULES, FieldPath, Finding, Rule, Severity
 from rd2portal.formats.identifiers import resource_kind
-from rd2portal.formats.parties import Origin
+from rd2portal.formats.parties import Origin, Role
 from rd2portal.formats.text import Text
 from rd2portal.formats.versions import Version
 
 # A rule, a field, what was found and what was expected. Only the nearest step's are put into words.
 Misfit = tuple[Rule, FieldPath, Text | str, Text | str]
 Cell = tuple[str, FieldPath, object]  # An element's name, its field and its value.
+
+# The table's cell for each field of the typed value. Elements that stand or fall together share one.
+CELL_OF_FIELD = {
+    "status": "Status",
+    "business_type": "BusinessType",
+    "unit": "MeasureUnit",
+    "provider": "ResourceProvider",
+    "planning_id": "SendersDocument",
+    "planning_version": "SendersDocument",
+    "planning_created_at": "SendersDocumentDateTime",
+    "planning_series_id": "SendersTimeSeriesIdentification",
+    "origin": "Original",
+    "original_series_id": "Original",
+    "schedules": "ScheduleTimeSeries",
+    "order_id": "OrderIdentification",
+    "order_version": "OrderIdentification",
+    "interval_reasons": "Interval.Reason",
+    "reasons": "Reason",
+}
 
 
 def fitting_steps(document: ActivationDocument, version: Version) -> list[Step]:
@@ -24,26 +45,59 @@ def fitting_steps(document: ActivationDocument, version: Version) -> list[Step]:
 
 def check_step(document: ActivationDocument, version: Version) -> Iterator[Finding]:
     """Nothing if any step fits; else what keeps the document from being the nearest one."""
-    yield from _check_type(document)
     candidates = _candidates(document, version)
     if not candidates:
+        yield from _check_type(document)
         yield _no_such_step(document, version)
         return
+    step, fits = _nearest(document, candidates)
+    yield from in_step(document, step, _check_type(document))
+    if not fits:
+        yield from check_as(document, step)
+
+
+def _nearest(document: ActivationDocument, candidates: tuple[Step, ...]) -> tuple[Step, bool]:
+    """The step for its kind of resource and its status that has the fewest misfits, and whether it fits."""
     kind, status = resource_kind(document.resource), document.status
-    closeness = [(step.kind == kind, step.status == status) for step in candidates]
-    best = max(closeness)
-    attempts = []
-    for step in (step for step, close in zip(candidates, closeness, strict=True) if close == best):
-        if not (misfits := list(_misfits(document, step))):
-            return
-        attempts.append((step, len(misfits)))
-    yield from check_as(document, min(attempts, key=lambda attempt: attempt[1])[0])
+    closeness = {step: (step.kind == kind, step.status == status) for step in candidates}
+    best = max(closeness.values())
+    misfits: dict[Step, int] = {}
+    for step in candidates:
+        if closeness[step] == best:
+            misfits[step] = sum(1 for _ in _misfits(document, step))
+            if not misfits[step]:
+                return step, True
+    return min(misfits, key=misfits.__getitem__), False
 
 
 def check_as(document: ActivationDocument, step: Step) -> Iterator[Finding]:
     """What keeps a document from being this very step, which master data may have chosen."""
-    for broken, field, found, expected in _misfits(document, step):
-        yield broken.finding(field, resource=document.resource, found=found, expected=expected, step=step.title)
+    findings = (
+        broken.finding(field, resource=document.resource, found=found, expected=expected, step=step.title)
+        for broken, field, found, expected in _misfits(document, step)
+    )
+    return in_step(document, step, findings)
+
+
+def in_step(document: ActivationDocument, step: Step, findings: Iterable[Finding]) -> Iterator[Finding]:
+    """Name the cell that each finding breaks. The cells of an EIV's response are borrowed, so they only warn."""
+    for finding in findings:
+        element = next((CELL_OF_FIELD[name] for name in finding.field if name in CELL_OF_FIELD), None)  # type: ignore[index]
+        if element is None or not RULES[finding.rule].adjustable:
+            yield finding
+        else:
+            severity = Severity.WARNING if _is_agents_response(document) else finding.severity
+            yield replace(finding, cell=f"{step.id}/{element}", severity=severity)
+
+
+def _is_agents_response(document: ActivationDocument) -> bool:
+    """A forward does not state its first sender's role, but that sender is then the resource's provider."""
+    if document.document_type != codes.RESPONSE or resource_kind(document.resource) != "SR":
+        return False
+    if document.sender_role != Role.DATA_PROVIDER:
+        return document.sender_role == Role.DISPATCH_AGENT
+    author, provider = document.origin and document.origin.sender, document.series[0].provider
+    return author is not None and provider in (None, author)
 
 
 def _candidates(document: ActivationDocument, version: Version) -> tuple[Step, ...]:
@@ -148,7 +202,8 @@ def _check_type(document: ActivationDocument) -> Iterator[Finding]:
 
 
 def _check_reasons(series: ActivationSeries, at: FieldPath, is_order: bool) -> Iterator[Finding]:
-    own, others = (codes.ORDER_REASONS, codes.RESPONSE_REASONS)[:: 1 if is_order else -1]
+    own = codes.ORDER_REASONS if is_order else codes.RESPONSE_REASONS
+    others = codes.RESPONSE_REASONS if is_order else codes.ORDER_REASONS
     for index, reason in enumerate(series.interval_reasons):
         if reason.code in others:  # Not "outside our own", so that a code which a later version adds passes.
             yield rules.REASON_CODE.finding(
@@ -156,7 +211,7 @@ def _check_reasons(series: ActivationSeries, at: FieldPath, is_order: bool) -> I
                 resource=series.resource,
                 found=label(others, reason.code),
                 expected=", ".join(own),
-                position=reason.position,
+                time=quarter_hour_text(series.period, reason.position),
             )
         if is_order and reason.text is not None:
             field = (*at, "interval_reasons", index, "text")

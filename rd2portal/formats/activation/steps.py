@@ -85,6 +85,11 @@ class Step:
         return ROLE_OF[self.receiver]
 
     @property
+    def id(self) -> str:
+        case = f"/{self.case}" if self.case else ""
+        return f"{self.document_type}/{self.status}/{self.kind}{case}/{self.sender}-{self.receiver}"
+
+    @property
     def title(self) -> Text:
         words = Text("{process}, Schritt {number}: {route}", "{process}, step {number}: {route}")
         return words.format(process=self.process, number=self.number, route=f"{self.sender} → {self.receiver}")
@@ -178,7 +183,7 @@ _FIRST_TABLE = (
     *_between_operators(_CLUSTER, "cNB"),
     *_between_operators(_GROUP, "anwNB", 9),
 )
-# No table for the EIV's response was at hand: we assume the cells of an operator's response for an SR.
+# No table for the EIV's response was at hand: we assume the cells of an operator's response for an SR, and only warn.
 _FEASIBILITY = replace(
     _response_to(_RESOURCE), process=Text("Rückmeldung des EIV zur Umsetzbarkeit", "The EIV's feasibility response")
 )

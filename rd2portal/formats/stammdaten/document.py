@@ -29,7 +29,7 @@ def write(value: MasterDataDocument, version: Version) -> bytes:
         return codec_for(version).write(value)
     except NotExpressible as error:
         named = {finding.field for finding in error.findings}
-        more = [finding for finding in check_table(value) if finding.is_error and finding.field not in named]
+        more = [finding for finding in check_table(value, version) if finding.is_error and finding.field not in named]
         raise NotExpressible(error.findings + more) from None
 
 
@@ -45,7 +45,7 @@ def check(value: MasterDataDocument, root: etree._Element, version: Version, now
     """The findings of a schema-valid document, as far as they need no stored data."""
     early = is_early(version)
     identifiers = IdentifierCheck(value, early)
-    yield from check_table(value)
+    yield from check_table(value, version)
     yield from check_empty_containers(value, root)
     yield from check_dates(value, now)
     yield from _worded(value, (), document_faults(value))

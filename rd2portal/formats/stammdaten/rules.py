@@ -61,6 +61,20 @@ UNEXPECTED = _warning(
     "{label} ist in {context} vermutlich nicht vorgesehen. Bitte prüfen und entfernen.",
     "{label} is probably not meant for {context}. Check it and remove it.",
 )
+SURPLUS = _warning(
+    "surplus",
+    UNCERTAIN,
+    "{label} gehört nach unserer Lesart nicht in {context}. Bitte prüfen und entfernen.",
+    "{label} does not belong in {context}, as we read the table. Check it and remove it.",
+    strict=True,
+)
+REFERENCE = _warning(
+    "reference",
+    UNCERTAIN,
+    "{label} fehlt. Eine Weiterleitung nennt dort vermutlich die ID des ersten Dokuments.",
+    "{label} is missing. A forward probably names the first document's ID there.",
+    strict=True,
+)
 END_STATUS = _error(
     "end-needs-a16",
     NOTES,

@@ -1,47 +1,70 @@
 """Hold a document against the process steps and the application table."""
 
 from collections.abc import Iterator
-from datetime import date
+from dataclasses import fields
+from datetime import UTC, date, datetime
 from typing import Any
 
 from lxml import etree
 
+from rd2portal.formats import versions
 from rd2portal.formats.codec import is_absent
 from rd2portal.formats.codes import DOCUMENT_TYPES, ROLE_ABBREVIATIONS, label
-from rd2portal.formats.days import midnight
-from rd2portal.formats.findings import FieldPath, Finding
+from rd2portal.formats.days import german_day, midnight
+from rd2portal.formats.findings import FieldPath, Finding, Rule
 from rd2portal.formats.parties import Origin
 from rd2portal.formats.stammdaten import codes, rules
 from rd2portal.formats.stammdaten.labels import describe, label_of
 from rd2portal.formats.stammdaten.rules import report
-from rd2portal.formats.stammdaten.steps import STEPS, Step, step_of
-from rd2portal.formats.stammdaten.usage import TABLE, Need, When, cell_of, needs, walk
+from rd2portal.formats.stammdaten.steps import Step, step_of, steps_in
+from rd2portal.formats.stammdaten.usage import KINDS, Cell, Need, When, cell_of, needs, table_of, walk
 from rd2portal.formats.stammdaten.values import MasterDataDocument
 from rd2portal.formats.text import Text
+from rd2portal.formats.versions import Version
 
 OBJECTS = ("resources", "clusters", "groups")
 FOOTNOTE_21_LAPSED = midnight(date(2023, 4, 1))
 _CARRIES = {codes.REDUCED: ("resources",), codes.ENRICHED: ("resources",), codes.AGGREGATES: ("clusters", "groups")}
 # These share an element with another field, which speaks for them.
 _COMPANIONS = {"control_unit", "control_max", "control_min", "ramp_up_unit", "ramp_down_unit", "latitude"}
+_ABBREVIATIONS = {kind: abbreviation for abbreviation, kind in KINDS.items()}
+_REFERENCE_CELL, _ORIGIN_CELL = "RefDokumentID", "Original"
 
 
-def check_table(document: MasterDataDocument) -> Iterator[Finding]:
-    if step := step_of(document):
+def check_table(document: MasterDataDocument, version: Version | None = None) -> Iterator[Finding]:
+    """Without a version, against the table in force."""
+    version = version or versions.in_force(versions.STAMMDATEN, german_day(datetime.now(UTC)))
+    step = step_of(document, version)
+    if step:
         yield from _check_origin(document, step)
     else:
-        yield _no_step(document)
+        yield _no_step(document, version)
     yield from _check_contents(document)
     yield from _check_end(document)
+    table = table_of(version)
     for name in OBJECTS:
         for index, top in enumerate(getattr(document, name)):
-            if (type(top), document.document_type) in TABLE:
+            if (type(top), document.document_type) in table:
                 for held, path in walk(top, (name, index)):
-                    yield from _check_cells(document, held, path, top)
+                    yield from _check_cells(document, held, path, top, step, version)
+
+
+def cell_names(step: Step, version: Version) -> Iterator[tuple[str, Text]]:
+    """The step's cells that a finding can name, each with its meaning."""
+    yield _REFERENCE_CELL, Text(_REFERENCE_CELL, _REFERENCE_CELL)
+    yield _ORIGIN_CELL, Text(f"{_ORIGIN_CELL}*", f"{_ORIGIN_CELL}*")
+    for abbreviation, kind in KINDS.items():
+        if (kind, step.document_type) in table_of(version) and step.status != codes.END:
+            for field in fields(kind):
+                if field.name not in _COMPANIONS:
+                    meaning = Text("{kind}: {name}", "{kind}: {name}").format(
+                        kind=abbreviation, name=label_of(kind, field.name).name
+                    )
+                    yield f"{abbreviation}.{field.name}", meaning
 
 
 def check_empty_containers(document: MasterDataDocument, root: etree._Element) -> Iterator[Finding]:
-    """An empty Betrieb leaves no trace in the values, but reduced master data must not have one."""
+    """An empty Betrieb leaves no trace in the values, but reduced master data should not have one."""
     if document.document_type == codes.REDUCED:
         for index, resource in enumerate(root.iterchildren("{*}SR_Objekt")):
             for place, unit in enumerate(resource.iterchildren("{*}Enthaltene_TR")):
@@ -49,7 +72,7 @@ def check_empty_containers(document: MasterDataDocument, root: etree._Element) -
                     field = ("resources", index, "units", place)
                     code, resource_code = unit.get("Code", ""), describe(document, field)[1]
                     name = Text(f"TR {code}: Betrieb", f"TR {code}: Betrieb")
-                    yield rules.UNUSED.finding(field, resource=resource_code, label=name, context=_type(document))
+                    yield rules.SURPLUS.finding(field, resource=resource_code, label=name, context=_type(document))
 
 
 def _type(document: MasterDataDocument) -> Text:
@@ -60,8 +83,9 @@ def _route(sender_role: str, receiver_role: str) -> str:
     return " → ".join(ROLE_ABBREVIATIONS.get(role, role) for role in (sender_role, receiver_role))
 
 
-def _no_step(document: MasterDataDocument) -> Finding:
-    alike = [step for step in STEPS if (step.document_type, step.status) == (document.document_type, document.status)]
+def _no_step(document: MasterDataDocument, version: Version) -> Finding:
+    wanted = document.document_type, document.status
+    alike = [step for step in steps_in(version) if (step.document_type, step.status) == wanted]
     routes = ", ".join(_route(step.sender_role, step.receiver_role) for step in alike)
     found = f"{document.document_type}/{document.status}, {_route(document.sender_role, document.receiver_role)}"
     field = "receiver_role" if any(step.sender_role == document.sender_role for step in alike) else "sender_role"
@@ -70,18 +94,30 @@ def _no_step(document: MasterDataDocument) -> Finding:
 
 
 def _check_origin(document: MasterDataDocument, step: Step) -> Iterator[Finding]:
-    origin = document.origin or Origin()
-    parts: dict[FieldPath, object] = {("reference_id",): document.reference_id}
-    parts |= {("origin", name): getattr(origin, name) for name in ("sender", "document_id", "created_at")}
-    inferred = document.document_type == codes.BALANCE_GROUPS
-    for field, value in parts.items():
-        name = label_of(Origin, str(field[-1])).name
-        if step.is_forward and not value:
-            context = Text("einer Weiterleitung", "a forward")
-            yield (rules.EXPECTED if inferred else rules.REQUIRED).finding(field, label=name, context=context)
-        elif not step.is_forward and value is not None:
-            context = Text(f"Schritt 1 von „{step.process.de}“", f"step 1 of “{step.process.en}”")
-            yield (rules.UNEXPECTED if inferred else rules.UNUSED).finding(field, label=name, context=context)
+    is_inferred = document.document_type == codes.BALANCE_GROUPS
+    if_missing, if_surplus = (rules.EXPECTED, rules.UNEXPECTED) if is_inferred else (rules.REFERENCE, rules.SURPLUS)
+    if broken := _against_step(document.reference_id, step, if_missing, if_surplus):
+        yield _origin_finding(broken, ("reference_id",), step, _REFERENCE_CELL)
+    if not is_inferred:
+        if_missing, if_surplus = rules.REQUIRED, rules.UNUSED
+    for name in ("sender", "document_id", "created_at"):
+        if broken := _against_step(getattr(document.origin, name, None), step, if_missing, if_surplus):
+            yield _origin_finding(broken, ("origin", name), step, _ORIGIN_CELL)
+
+
+def _against_step(value: object, step: Step, if_missing: Rule, if_surplus: Rule) -> Rule | None:
+    if step.is_forward:
+        return None if value else if_missing
+    return None if value is None else if_surplus
+
+
+def _origin_finding(broken: Rule, field: FieldPath, step: Step, cell: str) -> Finding:
+    if step.is_forward:
+        context = Text("einer Weiterleitung", "a forward")
+    else:
+        context = Text(f"Schritt 1 von „{step.process.de}“", f"step 1 of “{step.process.en}”")
+    name = label_of(Origin, str(field[-1])).name
+    return broken.finding(field, label=name, context=context, cell=f"{step.id}/{cell}")
 
 
 def _check_contents(document: MasterDataDocument) -> Iterator[Finding]:
@@ -114,22 +150,43 @@ def _check_end(document: MasterDataDocument) -> Iterator[Finding]:
             yield rules.END_TYPE.finding(("ended", index), resource=code, found=code, expected=types[0])
 
 
-def _check_cells(document: MasterDataDocument, held: Any, path: FieldPath, top: object) -> Iterator[Finding]:
-    wanted = needs(held, document.document_type, top)
+def _check_cells(
+    document: MasterDataDocument, held: Any, path: FieldPath, top: object, step: Step | None, version: Version
+) -> Iterator[Finding]:
+    kind, document_type = type(held), document.document_type
+    wanted = needs(held, document_type, top, version)
     if not wanted[Need.REQUIRED]:  # The whole object is unused, which its parent's cell has said.
         return
     for need, broken in ((Need.REQUIRED, rules.REQUIRED), (Need.EXPECTED, rules.EXPECTED)):
         for name in wanted[need]:
             if is_absent(getattr(held, name)) and name not in _COMPANIONS:
-                cell = cell_of(type(held), name, document.document_type)
+                cell = cell_of(kind, name, document_type, version)
                 if 21 not in cell.footnotes or document.created_at >= FOOTNOTE_21_LAPSED:
-                    yield report(broken, document, (*path, name), context=_context(document, cell.when))
+                    context = _context(document, cell.when)
+                    yield report(broken, document, (*path, name), context=context, cell=_cell_id(step, kind, name))
     for name in wanted[Need.UNUSED]:
         if not is_absent(getattr(held, name)) and name not in _COMPANIONS:
-            cell = cell_of(type(held), name, document.document_type)
-            broken = rules.UNUSED if not cell.when else rules.CONDITION if cell.certain else rules.UNEXPECTED
-            expected = _words(cell.when) if cell.when else ""
-            yield report(broken, document, (*path, name), context=_type(document), expected=expected)
+            cell = cell_of(kind, name, document_type, version)
+            yield report(
+                _rule_for_surplus(cell),
+                document,
+                (*path, name),
+                context=_type(document),
+                expected=_words(cell.when) if cell.when else "",
+                cell=_cell_id(step, kind, name),
+            )
+
+
+def _rule_for_surplus(cell: Cell) -> Rule:
+    if cell.tolerated:
+        return rules.SURPLUS
+    if not cell.certain:
+        return rules.UNEXPECTED
+    return rules.CONDITION if cell.when else rules.UNUSED
+
+
+def _cell_id(step: Step | None, kind: type, field: str) -> str:
+    return f"{step.id}/{_ABBREVIATIONS[kind]}.{field}" if step else ""
 
 
 def _context(document: MasterDataDocument, conditions: tuple[When, ...]) -> Text:

@@ -37,6 +37,7 @@ class FindingSerializer(serializers.Serializer[Finding]):
     line = serializers.IntegerField(allow_null=True)
     found = serializers.CharField()
     expected = serializers.CharField()
+    cell = serializers.CharField(help_text="The cell of an application table that is broken, or empty.")
 
     def get_field(self, finding: Finding) -> str:
         return ".".join(map(str, finding.field))

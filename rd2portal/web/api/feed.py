@@ -5,6 +5,7 @@ change only takes a document's number away, and the feed numbers what has been c
 So numbers become visible in rising order, and whatever changes later gets a higher one.
 """
 
+from dataclasses import dataclass
 from typing import Any
 
 from django.db import transaction
@@ -16,6 +17,7 @@ from rest_framework.response import Response
 
 from rd2portal.exchange.locks import take_turn
 from rd2portal.exchange.models import Direction, Document
+from rd2portal.market.access import Actor
 from rd2portal.web.api.errors import Failure
 from rd2portal.web.api.ledger import DocumentSerializer
 from rd2portal.web.api.models import FeedCounter
@@ -46,6 +48,28 @@ def _last_number() -> int:
     return FeedCounter.objects.values_list("last", flat=True).first() or 0
 
 
+@dataclass(frozen=True, slots=True)
+class Page:
+    rows: list[Document]
+    cursor: int
+    more: bool
+
+
+def changes_after(actor: Actor, cursor: int | None, limit: int, **filters: Any) -> Page:
+    """No cursor stands for the feed's end. Raises Failure for a cursor that this database has not given."""
+    last = number_changes()
+    after = last if cursor is None else cursor
+    if after > last:
+        message = _("Diesen Cursor kennt die Datenbank nicht. Wurde sie zurückgesetzt, beginnen Sie von vorn.")
+        raise Failure(409, "cursor_unknown", message)
+    documents = Document.objects.permitted(actor).select_related("owner").defer("stored_findings")
+    changed = documents.filter(change_number__gt=after, change_number__lte=last, **filters)
+    rows = list(changed.order_by("change_number")[: limit + 1])
+    if len(rows) > limit:
+        return Page(rows[:limit], rows[limit - 1].change_number or last, more=True)
+    return Page(rows, last, more=False)
+
+
 class FeedQuery(Limited):
     cursor = serializers.RegexField(
         r"^([0-9]{1,18}|now)$",
@@ -71,14 +95,6 @@ class Changes(Endpoint):
 
     def list(self, request: Request) -> Response:
         filters = dict(self.query.validated_data)
-        cursor, limit, last = filters.pop("cursor"), filters.pop("limit"), number_changes()
-        after = last if cursor == "now" else int(cursor)
-        if after > last:
-            message = _("Diesen Cursor kennt die Datenbank nicht. Wurde sie zurückgesetzt, beginnen Sie von vorn.")
-            raise Failure(409, "cursor_unknown", message)
-        changed = self.get_queryset().filter(change_number__gt=after, change_number__lte=last, **filters)
-        rows = list(changed.order_by("change_number")[: limit + 1])
-        more = len(rows) > limit
-        return self.show(
-            {"cursor": rows[limit - 1].change_number if more else last, "more": more, "results": rows[:limit]}
-        )
+        cursor, limit = filters.pop("cursor"), filters.pop("limit")
+        page = changes_after(self.actor, None if cursor == "now" else int(cursor), limit, **filters)
+        return self.show({"cursor": page.cursor, "more": page.more, "results": page.rows})

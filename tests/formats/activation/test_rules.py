@@ -233,7 +233,7 @@ def test_every_fault_is_reported_at_its_own_line():
     assert lines == ['<OrderIdentification v="X"/>', '<Status v="A06"/>', '<Qty v="120.000"/>', '<Qty v="130.000"/>']
     assert {finding.resource for finding in findings} == {SR}
     assert findings[-1].field == ("series", 0, "quantities", 44)
-    assert findings[-1].message.de == "Viertelstunde 45: 130.000 % ist zu viel. Bitte einen Wert von 0 bis 100 angeben."
+    assert findings[-1].message.de.startswith("Um 11:00 (Position 45): 130.000 % ist zu viel.")
 
 
 def test_one_gap_in_the_positions_is_one_finding():

@@ -86,8 +86,7 @@ RULE_CASES = {
     ],
     "stammdaten.required": [
         enriched(sender=DP, receiver=VNB, forwarded_from=ANB),
-        enriched(sender=DP, receiver=VNB),
-        enriched(sender=DP, receiver=VNB, forwarded_from=ANB, reference_id=""),
+        enriched(sender=DP, receiver=VNB, reference_id="X"),
         enriched(resources=()),
         aggregates(clusters=(), groups=()),
         aggregates(group(members=())),
@@ -98,7 +97,24 @@ RULE_CASES = {
         enriched(origin=Origin(created_at=CREATED_AT)),
         enriched(resource(), cluster()),
         aggregates(resource(), cluster()),
+    ],
+    "stammdaten.reference": [
+        enriched(sender=DP, receiver=VNB, forwarded_from=ANB),
+        enriched(sender=DP, receiver=VNB, forwarded_from=ANB, reference_id=""),
+    ],
+    "stammdaten.surplus": [
+        from_the_eiv(tolerated=True),
+        from_the_eiv(tolerated=True, **LEVELS),
+        enriched(reference_id="X"),
         swap(write(reduced(), "1.4b"), "</Enthaltene_TR>", "<Betrieb/></Enthaltene_TR>"),
+        *(
+            from_the_eiv(units=(replace(reduced().resources[0].units[0], **surplus),))
+            for surplus in (
+                {"finally_shut_down": True},
+                {"assigned_storage": (resource_id("D", 2),)},
+                {"longitude": Decimal("9.123456"), "latitude": Decimal("50.123456")},
+            )
+        ),
     ],
     "stammdaten.condition": [
         with_tranches(None, None, size_unit="Z01"),
@@ -236,6 +252,7 @@ RULE_CASES = {
 WARNINGS = {
     f"stammdaten.{name}"
     for name in (
+        *("reference", "surplus"),
         *("expected", "unexpected", "end-document-type", "decimals", "tranches-total", "tranches-production"),
         *("repeated", "operator-in-chain", "naming-scheme", "coordinates", "shutdown-ahead", "lead-time", "horizon"),
         *("steps-fill-range-1.1a", "chain-positions-1.1a", "chain-start-1.1a"),

@@ -45,8 +45,8 @@ LEFT_OUT = [
 ]
 # Document type, plant, Duldungsfall, elements, and the enriched plant from which one is added in error.
 ADDED = [
-    ("Z02", "wind", False, f"{ENRICHMENT} {WIND} Geokoordinaten", "wind"),
-    ("Z02", "wind", True, f"{REQUEST_CASE} Steuerbarkeit", "wind"),
+    ("Z02", "wind", False, f"{ENRICHMENT} {WIND}", "wind"),
+    ("Z02", "wind", True, REQUEST_CASE, "wind"),
     ("Z02", "wind", False, STORAGE, "storage"),
     ("Z02", "solar", False, SOLAR, "solar"),
     ("Z02", "storage", False, CONSUMPTION, "storage"),
