@@ -29,6 +29,7 @@ _PERIODIC = [
     ("exchange.sweep", SWEEP_SECONDS, "urgent"),
     ("sheets.sweep", 5 * SWEEP_SECONDS, "bulk"),
     ("acknowledgements.chase", 2, "urgent"),
+    ("webhooks.poll", 2, "urgent"),
     ("acknowledgements.notify", 15, "retry"),
 ]
 CELERY_BEAT_SCHEDULER = "rd2portal.operations.scheduler:SteadyScheduler"
