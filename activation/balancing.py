@@ -4,19 +4,23 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from itertools import accumulate, pairwise
 
-from activation.curves import Curve, Transfer
-from activation.models import Draft
-from activation.parties import PLANNED_VALUES, balanced_in
-from activation.planning import planned_power
+from activation.curves import Transfer
+from activation.models import Activation, Draft
+from activation.parties import PLANNED_VALUES
+from activation.plans import Profile, Told, instructions_in, named_by, profiles
+from activation.power import moves
+from activation.power.offers import ZERO, Offer, split
+from activation.power.plants import Instruction
+from activation.power.schedules import Departure, Pair, schedules, share_out
+from activation.queries import answer_to
 from activation.ways import Way
 from rd2portal.formats.activation import codes
 from rd2portal.formats.days import quarter_hours
 from rd2portal.market.directory import Directory
-from stammdaten.values import SR, Facts
+from stammdaten.values import CR, SR, Facts
 
-_ZERO = Decimal("0.000")
+__all__ = ["Proposal", "propose", "split"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,81 +29,102 @@ class Proposal:
     estimated: bool = False  # Somewhere the rated power stood in for planning data.
 
 
-def split(total: Decimal, weights: Sequence[Decimal]) -> list[Decimal]:
-    """Parts with three decimals that add up to exactly the total."""
-    bounds = list(accumulate(weights, initial=_ZERO))
-    return [high - low for low, high in pairwise((total * bound / bounds[-1]).quantize(_ZERO) for bound in bounds)]
-
-
 def propose(draft: Draft, way: Way) -> Proposal:
-    """What a plant feeds in less, the requesting operator gives its suppliers; what it feeds in more, it takes."""
-    plants = [facts for facts in way.plants if facts.balancing_model == PLANNED_VALUES] if way.takes_transfers else []
-    flows: dict[tuple[str, str], list[Decimal]] = defaultdict(lambda: [_ZERO] * quarter_hours(draft.day))
+    """An answer or an information keeps the schedules of its order in each quarter hour that keeps its values."""
+    if not way.takes_transfers:
+        return Proposal()
+    told = instructions_in(draft.curves, draft.order.curves if draft.order else None)
+    kept = _kept(draft, told)
+    open_positions = {position: each for position, each in told.items() if position not in kept}
+    flows: dict[Pair, list[Decimal]] = {}
     estimated = False
-    for plant in plants:
-        operator = _operator_group(draft, plant, plants)
-        if not operator or not plant.shares:
+    if open_positions or not kept:
+        worked_out = _work_out(draft, way, open_positions)
+        if worked_out is None:
             return Proposal()
-        for curve, marks in _with_measures(draft):
-            is_delta = curve.business_type == codes.DELTA
-            planned = {} if is_delta else planned_power(draft.owner_id, plant.code, draft.day, curve.direction)
-            estimated |= not is_delta and not planned.keys() >= marks.keys()
-            if not plant.rated_power and not (is_delta and way.facts.kind == SR):
-                return Proposal()
-            part = _part(plant, way)
-            for position, reason in marks.items():
-                value = curve.quantities[position - 1]
-                change = (
-                    _delta(curve, value * part) if is_delta else _gap(curve, value, reason, plant, planned, position)
-                )
-                amounts = split(abs(change), [share for _supplier, _group, share in plant.shares])
-                for (_supplier, group, _share), amount in zip(plant.shares, amounts, strict=True):
-                    flows[(group, operator) if change > 0 else (operator, group)][position - 1] += amount
-        # Every pair has a schedule, even one of zeros: it may have to undo that of an earlier version.
-        for group in balanced_in(plant):
-            if (group, operator) not in flows:
-                flows[operator, group] = flows[operator, group]
-    transfers = (Transfer(out_party=out, in_party=to, quantities=tuple(values)) for (out, to), values in flows.items())
-    return Proposal(tuple(transfers), estimated)
+        flows, estimated = worked_out
+    for position, transfers in kept.items():
+        for transfer in transfers:
+            values = flows.setdefault((transfer.out_party, transfer.in_party), [ZERO] * quarter_hours(draft.day))
+            values[position - 1] += transfer.quantities[position - 1]
+    made = (Transfer(out_party=out, in_party=to, quantities=tuple(values)) for (out, to), values in flows.items())
+    return Proposal(tuple(made), estimated)
 
 
-def _with_measures(draft: Draft) -> Iterator[tuple[Curve, dict[int, str]]]:
-    """An answer's reasons do not mark its measures; its order's do."""
-    marks = {curve.direction: curve.marks for curve in (draft.order or draft).curves}
-    return ((curve, marks.get(curve.direction, {})) for curve in draft.curves)
+def _kept(draft: Draft, told: Told) -> dict[int, tuple[Transfer, ...]]:
+    """For each position, the schedules of the last document that said the same there."""
+    informs = draft.source and draft.source.outgoing
+    order = draft.order or (draft.source if informs else None)
+    if order is None:
+        return {}
+    kept = {}
+    for earlier in filter(None, (answer_to(order), order) if informs else (order, answer_to(order))):
+        said, transfers = instructions_in(earlier.curves, order.curves), earlier.transfers
+        for position in range(1, quarter_hours(draft.day) + 1):
+            if transfers and said.get(position) == told.get(position):
+                kept.setdefault(position, transfers)
+    return kept
 
 
-def _part(plant: Facts, way: Way) -> Decimal:
-    """A plant's part in a cluster's delta."""
-    total = sum(facts.rated_power or 0 for facts in way.plants)
-    return plant.rated_power / total if plant.rated_power else Decimal(1)
+def _work_out(draft: Draft, way: Way, told: Told) -> tuple[dict[Pair, list[Decimal]], bool] | None:
+    """None where a balance group, a share or a rated power is not known."""
+    named = named_by(draft.order or draft)
+    whole = profiles(draft.owner_id, [way.facts], draft.day, named)[draft.resource]
+    plants = [whole] if way.facts.kind == SR else whole.members
+    is_delta = all(curve.business_type == codes.DELTA for curve in draft.curves)
+    needs_rated_power = not (is_delta and way.facts.kind == SR)
+    if not plants or (needs_rated_power and not all(plant.rated for plant in plants)):
+        return None
+    operator_groups = _OperatorGroups(draft, [plant.facts for plant in plants])
+    shares = _shared_out(told, plants) if way.facts.kind == CR else [told] * len(plants)
+    departures, estimated = [], False
+    for plant, share in zip(plants, shares, strict=True):
+        if plant.facts.balancing_model != PLANNED_VALUES:
+            continue
+        operator = operator_groups.of(plant.facts)
+        if not operator or not plant.facts.shares:
+            return None
+        suppliers = tuple((group, weight) for _supplier, group, weight in plant.facts.shares)
+        departures.append(Departure(operator=operator, shares=suppliers, changes=plant.changes(share)))
+        estimated = estimated or plant.is_estimate(share)
+    return schedules(departures), estimated
 
 
-def _delta(curve: Curve, megawatts: Decimal) -> Decimal:
-    return megawatts if curve.direction == codes.UP else -megawatts
+def _shared_out(told: Told, plants: Sequence[Profile]) -> list[Told]:
+    """A cluster's deltas as those of its plants."""
+    shares: list[dict[int, list[Instruction]]] = [defaultdict(list) for _plant in plants]
+    rated = [plant.rated or ZERO for plant in plants]
+    for position, instructions in told.items():
+        for each in instructions:
+            rooms = list(_rooms(plants, position, lowers=each.direction == codes.DOWN))
+            for share, part in zip(shares, share_out(each.value, rooms, rated), strict=True):
+                share[position].append(each._replace(value=part))
+    return list(shares)
 
 
-def _gap(
-    curve: Curve, value: Decimal, reason: str, plant: Facts, planned: dict[int, Decimal], position: int
-) -> Decimal:
-    """How much more a set point makes the plant feed in. A limit that the plan keeps anyway changes nothing."""
-    assert plant.rated_power
-    target = value * plant.rated_power / 100 if curve.unit == codes.PERCENT else value
-    gap = target - planned.get(position, plant.rated_power)
-    return _delta(curve, {codes.AT_MOST: min(gap, _ZERO), codes.AT_LEAST: max(gap, _ZERO)}.get(reason, gap))
+def _rooms(plants: Sequence[Profile], position: int, *, lowers: bool) -> Iterator[Decimal]:
+    for plant in plants:
+        yield Offer(moves.amounts(plant.plant, plant.plans[position], lowers=lowers)).most
 
 
-def _operator_group(draft: Draft, plant: Facts, plants: list[Facts]) -> str:
+class _OperatorGroups:
     """The balance group of whoever first asked for the measure: from a Z14, its settings, or its own schedules."""
+
+    def __init__(self, draft: Draft, plants: Sequence[Facts]) -> None:
+        request = _first_request(draft)
+        self.requester = request.author if request else draft.owner.mp_id
+        partner = Directory().partner(self.requester)
+        transfers = request.transfers if request else ()
+        named = {group for each in transfers for group in (each.in_party, each.out_party)}
+        others = named - {group for facts in plants for _supplier, group in facts.balance_groups}
+        self.usual = (partner and partner.balance_group) or (others.pop() if len(others) == 1 else "")
+
+    def of(self, plant: Facts) -> str:
+        return dict(plant.operator_balance_groups).get(self.requester) or self.usual
+
+
+def _first_request(draft: Draft) -> Activation | None:
     request = draft.order or draft.source
     if request and request.outgoing and (made_from := getattr(request, "draft", None)):
-        request = made_from.source or request
-    requester = request.author if request else draft.owner.mp_id
-    partner = Directory().partner(requester)
-    suppliers = {group for facts in plants for _supplier, group in facts.balance_groups}
-    named = {group for each in request.transfers for group in (each.in_party, each.out_party)} if request else set()
-    return (
-        dict(plant.operator_balance_groups).get(requester)
-        or (partner and partner.balance_group)
-        or (min(others) if len(others := named - suppliers) == 1 else "")
-    )
+        return made_from.source or request
+    return request

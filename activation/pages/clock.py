@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from activation.measures import between, instant_on
 from activation.power.spans import may_be_a_slip
-from rd2portal.formats.days import german_day, midnight, quarter_starts
+from rd2portal.formats.days import BERLIN, german_day, midnight, quarter_starts
 from rd2portal.web import display
 
 SLIP = "slip"
@@ -40,7 +40,7 @@ def read_span(day: date, start: str, end: str, *, next_day: bool = False) -> tup
     first, last = between(day, start_clock, end_clock)
     if marks:
         last = instant_on(day + timedelta(days=1), end_clock)
-    elif (start_clock, start_zone) == (end_clock, end_zone) and start_clock != time():
+    elif start_clock == end_clock != time() and last - first != timedelta(hours=1):
         raise ValidationError({"end": _("Beginn und Ende sind gleich.")})
     _require_zone("start", first, start_zone)
     # After a start in the second 02:00 hour, an end in that hour can only be meant one way.
@@ -59,13 +59,18 @@ def read_span(day: date, start: str, end: str, *, next_day: bool = False) -> tup
 
 
 def _require_zone(field: str, instant: datetime, zone: str) -> None:
+    """The zone is needed only in the repeated hour, but must be the right one wherever it is given."""
     clock, _space, needed = label(instant).partition(" ")
-    if needed and zone and zone != needed:
-        raise ValidationError({field: _("Das Ende muss nach dem Beginn liegen.")})
-    if zone != needed:
-        twice = _("%(time)s gibt es am %(day)s zweimal. Bitte „%(time)s MESZ“ oder „%(time)s MEZ“ schreiben.")
-        once = _("%(time)s gibt es am %(day)s nur einmal. Bitte ohne MESZ oder MEZ schreiben.")
-        raise ValidationError({field: (twice if needed else once) % {"time": clock, "day": display.day(instant)}})
+    holds = "MESZ" if instant.astimezone(BERLIN).dst() else "MEZ"
+    if needed and not zone:
+        text = _("%(time)s gibt es am %(day)s zweimal. Bitte „%(time)s MESZ“ oder „%(time)s MEZ“ schreiben.")
+    elif needed and zone != needed:
+        text = _("Das Ende muss nach dem Beginn liegen.")
+    elif zone and zone != holds:
+        text = _("Am %(day)s um %(time)s Uhr gilt %(zone)s. Bitte die deutsche Ortszeit angeben.")
+    else:
+        return
+    raise ValidationError({field: text % {"time": clock, "day": display.day(instant), "zone": holds}})
 
 
 def _parse(text: str, field: str) -> tuple[time, str]:
@@ -75,4 +80,4 @@ def _parse(text: str, field: str) -> tuple[time, str]:
         raise ValidationError({field: _("Bitte eine Uhrzeit wie 10:15 eingeben.")})
     if minute % 15:
         raise ValidationError({field: _("Bitte eine volle Viertelstunde angeben: :00, :15, :30 oder :45.")})
-    return time(hour % 24, minute, fold=int(match[3] == "MEZ")), match[3] or ""
+    return time(hour % 24, minute, fold=int(hour == 2 and match[3] == "MEZ")), match[3] or ""

@@ -65,7 +65,10 @@ def _sides(lowers: bool) -> tuple[str, str]:
 
 
 def _ceiling(plant: Plant, plan: Plan, direction: str) -> Decimal:
-    rated, most = (plant.rated, plan.most_feed_in) if direction == codes.UP else (plant.rated_draw, plan.most_draw)
+    if direction == codes.UP:
+        rated, most = plant.rated, plan.most_feed_in
+    else:
+        rated, most = plant.rated_draw - plan.draw_out, plan.most_draw
     return rated if most is None else min(rated, most)
 
 

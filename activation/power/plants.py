@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
+from typing import NamedTuple
 
 from activation.power.offers import ZERO, Steps
 from rd2portal.formats.activation import codes
@@ -50,6 +51,7 @@ class Plan:
     feed_in: Decimal
     draw: Decimal = ZERO
     estimated: bool = False  # The rated power stands in for planning data.
+    draw_out: Decimal = ZERO  # The part of a store's rated draw that is not available.
     # None where nothing but the master data limits it.
     most_feed_in: Decimal | None = None
     most_draw: Decimal | None = None
@@ -65,8 +67,7 @@ class Plan:
         return self.feed_in if direction == codes.UP else self.draw
 
 
-@dataclass(frozen=True, slots=True)
-class Instruction:
+class Instruction(NamedTuple):
     """One quarter hour of one series of an order, in the format's codes."""
 
     business_type: str

@@ -19,6 +19,8 @@ from tests.activation.power.test_spans import AUTUMN, PLAIN, SPRING
         (AUTUMN, "02:15 MESZ", "02:15 MEZ", 1),
         (AUTUMN, "02:15 MEZ", "04:00", 1.75),
         (PLAIN, "22:00", "6", 8),
+        (PLAIN, "10:00 MESZ", "11:00", 1),
+        (SPRING, "01:00 MEZ", "04:00 MESZ", 2),
         (PLAIN, "00:00", "24:00", 24),
         (PLAIN, "12:00", "11:00 +1", 23),
         (PLAIN, "12:00", "12:00+1", 24),
@@ -41,7 +43,8 @@ def test_a_typed_span_lasts_as_long_as_it_was_meant(day, start, end, hours):
         (AUTUMN, "02:15 MEZ", "02:45 MESZ", "nach dem Beginn"),
         (AUTUMN, "02:45 MEZ", "02:15 MEZ", "nach dem Beginn"),
         (AUTUMN, "02:45 MESZ", "02:15 MESZ", "nach dem Beginn"),
-        (PLAIN, "02:00", "02:15 MESZ", "nur einmal"),
+        (PLAIN, "02:00", "02:15 MEZ", "gilt MESZ"),
+        (PLAIN, "12:00", "12:00 MESZ", "gleich"),
     ],
 )
 def test_a_doubtful_end_is_asked_about(day, start, end, said):

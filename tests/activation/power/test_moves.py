@@ -86,6 +86,7 @@ def test_a_further_order_starts_from_a_running_one_and_cannot_undo_it(planned, i
         (STEPPED, plan(3), False, "0.5 1"),
         (STORE, plan(0), True, "0.6 1.2 2"),
         (STORE, plan(0, most_draw="1.5"), True, "0.6 1.2"),
+        (STORE, plan(0, draw_out=1), True, "0.6"),
         (STORE, plan(2), True, "0.8 2 2.6 3.2 4"),
         (STORE, plan(0, draw=1), True, "0.2 1"),
         (STORE, plan(0, draw=1), False, "0.4 1 2.2 3.4 5"),
