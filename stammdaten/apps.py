@@ -1,6 +1,7 @@
 """Ties the app into the exchange."""
 
 from django.apps import AppConfig
+from django.db.models.signals import post_migrate
 from django.utils.translation import gettext_lazy as _
 
 
@@ -11,6 +12,7 @@ class StammdatenConfig(AppConfig):
     def ready(self) -> None:
         from rd2portal.exchange.handlers import registry
         from rd2portal.formats.versions import STAMMDATEN
-        from stammdaten import handler
+        from stammdaten import handler, upgrade
 
         registry.handlers[STAMMDATEN] = handler.HANDLER
+        post_migrate.connect(upgrade.restate_old_states, sender=self)

@@ -1,135 +1,126 @@
 """One partner's master data while a document is checked and entered."""
 
-import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import date
-from decimal import Decimal
 
 from rd2portal.exchange.locks import take_turn
 from rd2portal.exchange.models import NOT_IN_EFFECT, Direction, Document
-from rd2portal.formats.parties import Role
-from rd2portal.formats.stammdaten.usage import walk
-from rd2portal.formats.stammdaten.values import ControllableResource, TechnicalResource
 from rd2portal.market.models import Partner
-from stammdaten import storage
-from stammdaten.models import Keyword, Phase, Resource, Revision, State, UnitState
-from stammdaten.models.states import KEYWORD_LENGTH
-from stammdaten.timeline import Report, Stretch, stretches
-from stammdaten.values import to_json
-
-_MOST_POWER = Decimal("99999999999")  # What the column holds.
-_SEARCHED = ("code", "mastr_number", "plant_code", "eeg_keys", "metering_locations")
+from stammdaten import derived, storage, tables
+from stammdaten.models import Phase, Resource, Revision, State
+from stammdaten.timeline import Report, Stretch, awaits_naming, last_days, stretches
 
 
 class Books:
-    """Holds the owner's master data against other writers until the caller's transaction ends."""
+    """Holds the owner's master data against other writers until the caller's transaction ends.
+
+    A report changes nothing before its day, so only the part of a resource's history from that day on is read and
+    written. However long the history grows, a further report takes the same time.
+    """
 
     def __init__(self, owner: Partner) -> None:
         take_turn(f"stammdaten {owner.pk}")
         self.owner = owner
         self.resources: dict[str, Resource] = {}
-        self.reports: dict[str, list[Report]] = {}  # Those in effect.
+        self.reports: dict[str, list[Report]] = {}  # Those that can hold in the part that is loaded.
+        self._loaded_from: dict[str, date] = {}  # Where one of the resource's states begins, or `date.min`.
         self._timelines: dict[str, list[Stretch]] = {}
 
-    def load(self, codes: Iterable[str]) -> None:
-        for chunk in storage.chunks(code for code in dict.fromkeys(codes) if code not in self.reports):
-            self.reports |= {code: [] for code in chunk}
+    def load(self, codes: Iterable[str], since: date = date.min) -> None:
+        """Read what holds from a day on."""
+        missing = (code for code in dict.fromkeys(codes) if self._loaded_from.get(code, date.max) > since)
+        for chunk in storage.chunks(missing):
             found = list(Resource.objects.filter(owner=self.owner, code__in=chunk))
             self.resources |= {resource.code: resource for resource in found}
-            for report in storage.load(resource__in=found, in_effect=True) if found else ():
-                self.reports[report.code].append(report)
+            for code in chunk:
+                self.reports[code], self._loaded_from[code] = [], date.min
+                self._timelines.pop(code, None)
+            if found and since > date.min:
+                states = State.objects.filter(resource__in=found, phase=Phase.EXISTS).listed(since)
+                self._loaded_from |= dict(states.values_list("code", "listed_from"))
+            for start, resources in self._by_start(resource.code for resource in found).items():
+                # What was displaced on that very day may hold again, once its successor is displaced in turn.
+                holding = {"holds_until__gte": start} if start > date.min else {"holds_until__gt": start}
+                for report in storage.load(resource__in=resources, in_effect=True, **holding):
+                    self.reports[report.code].append(report)
 
-    def timeline(self, code: str) -> list[Stretch]:
+    def load_for(self, reports: Sequence[Report]) -> None:
+        """Read what one document's reports can change. An end keeps the last value before it, however far back."""
+        if reports:
+            since = date.min if reports[0].is_end else min(report.day for report in reports)
+            self.load((report.code for report in reports), since)
+
+    def _by_start(self, codes: Iterable[str]) -> dict[date, list[int]]:
+        keys = defaultdict(list)
+        for code in codes:
+            keys[self._loaded_from[code]].append(self.resources[code].pk)
+        return keys
+
+    def timeline(self, code: str, since: date = date.min) -> list[Stretch]:
+        """From that day on at least."""
+        if self._loaded_from.get(code, date.max) > since:
+            self.load([code], since)
         if code not in self._timelines:
-            self.load([code])
-            self._timelines[code] = stretches(self.reports[code])
+            start = self._loaded_from[code]
+            timeline = [stretch for stretch in stretches(self.reports[code]) if stretch.ends > start]
+            if timeline and timeline[0].starts < start:
+                timeline[0] = replace(timeline[0], starts=start)
+            self._timelines[code] = timeline
         return self._timelines[code]
 
     def enter(self, document: Document, reports: Sequence[Report], *, is_correction: bool = False) -> None:
         in_effect = document.direction == Direction.IN or document.status not in NOT_IN_EFFECT
-        self.load(report.code for report in reports)
-        new = [
-            Resource(owner=self.owner, code=each.code, kind=each.kind)
-            for each in reports
-            if each.code not in self.resources
-        ]
-        self.resources |= {each.code: each for each in Resource.objects.bulk_create(new, batch_size=500)}
+        self.load_for(reports)
+        self._add_resources([report for report in reports if report.code not in self.resources])
         ids = {report.code: self.resources[report.code].pk for report in reports}
         for report in reports:
             report.document_id = document.pk
-            self.reports[report.code] += [report] * in_effect
+            report.awaits_naming = awaits_naming(report, self.timeline(report.code, report.day))
+            if in_effect:
+                self.reports[report.code].append(report)
         storage.store(reports, ids, in_effect=in_effect, is_correction=is_correction)
-        for chunk in storage.chunks(reports):
-            words = (Keyword(resource_id=ids[each.code], text=word) for each in chunk for word in _keywords(each))
-            Keyword.objects.bulk_create(words, ignore_conflicts=True, batch_size=2000)
-        self.restate(ids)
+        derived.add_keywords(reports, ids)
+        self._derive(ids)
+
+    def _add_resources(self, reports: Sequence[Report]) -> None:
+        rows = [(self.owner.pk, report.code, report.kind) for report in reports]
+        names = ("owner_id", "code", "kind")
+        for key, row in zip(tables.insert(Resource, names, rows, keys=True), rows, strict=True):
+            self.resources[row[1]] = Resource.from_db("default", ("id", *names), (key, *row))
 
     def restate(self, codes: Iterable[str]) -> None:
-        """Replace the states of these resources by what follows from their reports."""
-        for chunk in storage.chunks(codes):
+        """Replace all states of these resources by what follows from their revisions, after any has changed."""
+        for chunk in storage.chunks(dict.fromkeys(codes)):
+            Revision.objects.filter(resource__owner=self.owner, resource__code__in=chunk).update(holds_until=date.max)
+            for code in chunk:
+                self._loaded_from.pop(code, None)
             self.load(chunk)
-            State.objects.filter(resource__in=[self.resources[code] for code in chunk]).delete()
-            pairs = [pair for code in chunk for pair in self._states(code)]
-            State.objects.bulk_create(state for state, _units in pairs)
-            UnitState.objects.bulk_create(
-                (_unit_state(state, unit) for state, units in pairs for unit in units), batch_size=1000
-            )
+            self._derive(chunk)
 
-    def _states(self, code: str) -> Iterator[tuple[State, Sequence[TechnicalResource]]]:
-        self._timelines.pop(code, None)
-        resource = self.resources[code]
-        for index, stretch in enumerate(self.timeline(code) or [Stretch(starts=date.min)]):
-            agent, operator, balance, end = (report.revision_id if report else None for report in stretch.reports)
-            facts, value = stretch.facts, stretch.value
-            plant = value if isinstance(value, ControllableResource) and stretch.exists else None
-            enriches = self.owner.role == Role.DATA_PROVIDER or bool(facts and facts.connecting == self.owner.mp_id)
-            state = State(
-                resource_id=resource.pk,
-                owner_id=self.owner.pk,
-                code=code,
-                kind=resource.kind,
-                phase=Phase.EXISTS if stretch.exists else Phase.ENDED if end else Phase.VOID,
-                starts=stretch.starts,
-                ends=stretch.ends,
-                listed_from=stretch.starts if index else date.min,
-                agent_report_id=agent,
-                operator_report_id=operator,
-                balance_report_id=balance,
-                end_report_id=end,
-                name=facts.name[:35] if facts else "",
-                connecting_operator=facts.connecting if facts else "",
-                dispatch_agent=facts.dispatch_agent if facts else "",
-                energy_source=getattr(value, "energy_source", None) or "",
-                balancing_model=facts.balancing_model if facts else "",
-                tolerated=bool(facts and facts.tolerated),
-                rated_power=min((facts and facts.rated_power) or Decimal(0), _MOST_POWER),
-                awaits_enrichment=bool(plant and enriches and not all(unit.locations for unit in plant.units)),
-                lacks_agent=bool(plant and not plant.dispatch_agent),
-                facts=json.dumps(to_json(facts), separators=(",", ":")) if stretch.exists else "",
-            )
-            yield state, plant.units if plant else ()
+    def _derive(self, codes: Iterable[str]) -> None:
+        """Bring the loaded part of these resources' states into line with their reports."""
+        for chunk in storage.chunks(codes):
+            for code in chunk:
+                self._timelines.pop(code, None)
+            self._note_displaced(chunk)
+            for start, resources in self._by_start(chunk).items():
+                derived.delete_states(resources, start)
+            starts = self._loaded_from
+            parts = [(self.resources[code], starts[code], self.timeline(code, starts[code])) for code in chunk]
+            derived.add_states(self.owner, parts)
 
-
-def _unit_state(state: State, unit: TechnicalResource) -> UnitState:
-    return UnitState(
-        state_id=state.pk,
-        owner_id=state.owner_id,
-        code=unit.code or "",
-        name=(unit.name or "")[:35],
-        unit_type=unit.unit_type or "",
-        rated_power=min(unit.net_power_production or Decimal(0), _MOST_POWER),
-    )
-
-
-def _keywords(report: Report) -> set[str]:
-    words = {report.code}
-    for held, _path in walk(report.value, ()):
-        for name in _SEARCHED:
-            given = getattr(held, name, None) or ()
-            words.update([given] if isinstance(given, str) else given)
-        parts = (getattr(held, "name", None) or "").split("_")
-        words.update("_".join(parts[start:]) for start in range(len(parts)))
-    return {word.upper()[:KEYWORD_LENGTH] for word in words if len(word) > 2}
+    def _note_displaced(self, codes: Iterable[str]) -> None:
+        changed = defaultdict(list)
+        for code in codes:
+            for report, until in zip(self.reports[code], last_days(self.reports[code]), strict=True):
+                if report.holds_until != until:
+                    report.holds_until = until
+                    changed[until].append(report.revision_id)
+        for until, keys in changed.items():
+            for chunk in storage.chunks(keys):
+                Revision.objects.filter(pk__in=chunk).update(holds_until=until)
 
 
 def status_changed(document: Document) -> None:

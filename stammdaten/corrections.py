@@ -8,13 +8,16 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from rd2portal.exchange.models import Document
+from rd2portal.exchange import forwards
+from rd2portal.exchange.handlers import Rerouting
+from rd2portal.formats.days import german_day
 from rd2portal.formats.parties import Party, Role
 from rd2portal.formats.stammdaten.values import chain
 from rd2portal.market.access import Actor, Right
 from rd2portal.market.audit import Action
 from rd2portal.market.errors import Refused
 from rd2portal.market.models import Partner
+from stammdaten import storage
 from stammdaten.books import Books
 from stammdaten.merging import agent_of, operator_of
 from stammdaten.models import Resource, Revision
@@ -29,7 +32,10 @@ def may_correct(actor: Actor, resource: Resource) -> bool:
 
 @transaction.atomic
 def correct_owner(*, actor: Actor, resource_id: int, partner: Partner, reason: str, now: datetime) -> None:
-    """Put an operator or a dispatch agent in the place of the latest one, in every revision. Nothing is sent."""
+    """Put an operator or a dispatch agent in the place of the latest one, in every revision.
+
+    No report is sent, but the right partner gets the orders and planning data that still hold.
+    """
     resource = Resource.objects.permitted(actor).get(pk=resource_id)
     actor.require(Right.MANAGE, resource.owner_id if may_correct(actor, resource) else None)
     books = Books(resource.owner)
@@ -38,14 +44,15 @@ def correct_owner(*, actor: Actor, resource_id: int, partner: Partner, reason: s
     wrong = named_in(held[-1]) if named_in and held else ""
     if wrong in ("", partner.mp_id):
         raise Refused(_("Die Stammdaten nennen in dieser Marktrolle keinen anderen Marktpartner."))
-    for report in list(books.reports[resource.code]):
+    for report in storage.load(resource=resource, in_effect=True):
         value = _swapped(report.value, wrong, partner.party)
         reporter = partner.mp_id if report.reporter == wrong else report.reporter
         if (value, reporter) != (report.value, report.reporter):
             Revision.objects.filter(pk__in=[report.revision_id]).update(in_effect=False)
-            books.reports[resource.code].remove(report)
             corrected = replace(report, value=value, reporter=reporter)
-            books.enter(Document.objects.get(pk=report.document_id), [corrected], is_correction=True)
+            storage.store([corrected], {resource.code: resource.pk}, in_effect=True, is_correction=True)
+    books.restate([resource.code])
+    forwards.catch_up(Rerouting(owner=resource.owner, since={resource.code: german_day(now)}, reported_at=now), now)
     after = {"partner": partner.mp_id, "reason": reason}
     CORRECTED.record(resource, actor=actor, owner_id=resource.owner_id, now=now, before={"partner": wrong}, after=after)
 

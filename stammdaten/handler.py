@@ -22,8 +22,10 @@ def receive(incoming: Incoming) -> list[Forward]:
     # By the role, so that a first sender gains nothing by filling the Original elements.
     reports = reports_in(value, forwarded=value.sender_role in (Role.DATA_PROVIDER, Role.SUPPLIER))
     incoming.enforce(objections(books, reports, sender=value.sender.mp_id, sender_role=value.sender_role))
+    before = {report.code: books.timeline(report.code, report.day) for report in reports}
     books.enter(incoming.document, reports)
-    return routing.onward(incoming, books, reports)
+    incoming.rerouting = routing.rerouting(books, reports, before)
+    return routing.onward(incoming, books, reports, before)
 
 
 def own_objections(books: Books, value: MasterDataDocument) -> list[Finding]:
@@ -44,4 +46,4 @@ def book(document: Document, message: Message, actor: Actor) -> None:
     books.enter(document, reports_in(message.value, forwarded=False))
 
 
-HANDLER = Handler(receive=receive, status_changed=status_changed, book=book)
+HANDLER = Handler(receive=receive, status_changed=status_changed, book=book, still_holding=routing.still_holding)

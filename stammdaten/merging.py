@@ -1,6 +1,7 @@
 """The dispatch agent's report and the grid operator's as one, and the facts that follow from it."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -8,7 +9,13 @@ from typing import Any
 from rd2portal.formats.codec import is_absent
 from rd2portal.formats.parties import Party
 from rd2portal.formats.stammdaten import codes
-from rd2portal.formats.stammdaten.values import Cluster, ControllableResource, MarketLocation
+from rd2portal.formats.stammdaten.values import (
+    Cluster,
+    ControlGroup,
+    ControllableResource,
+    MarketLocation,
+    TechnicalResource,
+)
 from stammdaten.values import KIND_OF, BalanceData, Facts, Value
 
 # These fields make sense only together, so they all come from the report that has the first.
@@ -23,14 +30,19 @@ _WHOLE = Decimal(100)
 
 
 def merge(agent: Any, operator: Any, *, agent_is_younger: bool) -> ControllableResource:
-    """The younger report wins where both carry a field, and lists the TRs. Only the operator changes parties."""
+    """The younger report wins where both carry a field. Only the operator changes parties or removes a TR."""
     younger, older = (agent, operator) if agent_is_younger else (operator, agent)
-    older_units = {unit.code: unit for unit in older.units}
+    units = {unit.code: unit for unit in operator.units}
+    for unit in agent.units:
+        if agent_is_younger:
+            units[unit.code] = _fill(unit, units.get(unit.code, unit))
+        elif unit.code in units:
+            units[unit.code] = _fill(units[unit.code], unit)
     merged: ControllableResource = replace(
         _fill(younger, older),
         connecting_operator=operator.connecting_operator,
         dispatch_agent=operator.dispatch_agent or agent.dispatch_agent,
-        units=tuple(_fill(unit, older_units.get(unit.code, unit)) for unit in younger.units),
+        units=tuple(units.values()),
     )
     return replace(merged, request_type=None, processing_time=None) if merged.tolerated else merged
 
@@ -67,14 +79,19 @@ def facts_from(value: Value, balance: BalanceData | None = None) -> Facts:
             (mp_id(entry.operator), entry.balance_group or "") for entry in (balance.balance_groups if balance else ())
         ),
         **control,
-        **(_of_plant(value) if isinstance(value, ControllableResource) else {"members": value.members}),
+        **(_of_plant(value) if isinstance(value, ControllableResource) else _of_group(value)),
     )
+
+
+def _of_group(group: Cluster | ControlGroup) -> dict[str, Any]:
+    return {"members": group.members, "lead_minutes": group.final_call_time}
 
 
 def _of_plant(plant: ControllableResource) -> dict[str, Any]:
     locations = [location for unit in plant.units for location in unit.locations]
     takers: list[Any] = [*locations, *(each for location in locations for each in location.tranches), *plant.quotas]
-    powers = [unit.net_power_production for unit in plant.units]
+    places = [(unit.latitude, unit.longitude) for unit in plant.units]
+    powers = [unit.net_power_production for unit in _counted_units(plant)]
     return {
         "instructing": mp_id(plant.instructing_operator),
         "dispatch_agent": mp_id(plant.dispatch_agent),
@@ -87,7 +104,15 @@ def _of_plant(plant: ControllableResource) -> dict[str, Any]:
         "control_area": plant.control_area or "",
         "rated_power": None if None in powers else sum(filter(None, powers), Decimal(0)),
         "units": tuple(unit.code or "" for unit in plant.units),
+        "lead_minutes": plant.processing_time,
+        "location": next((place for place in places if None not in place), None),
     }
+
+
+def _counted_units(plant: ControllableResource) -> Sequence[TechnicalResource]:
+    """A TR that only the agent has added has no power or supplier yet, and must not make the others' unknown."""
+    enriched = [unit for unit in plant.units if unit.locations or unit.net_power_production is not None]
+    return enriched or plant.units
 
 
 def _taker(held: Any) -> tuple[str, str]:
@@ -97,10 +122,8 @@ def _taker(held: Any) -> tuple[str, str]:
 def _shares(plant: ControllableResource) -> tuple[tuple[str, str, Decimal], ...]:
     """By the quotas, or else by the tranches of each TR's production, weighted with its rated power."""
     weighted = [(_taker(quota), quota.share) for quota in plant.quotas]
-    for unit in () if plant.quotas else plant.units:
-        location = next((each for each in unit.locations if each.direction == codes.PRODUCTION), MarketLocation())
-        parts = [(_taker(tranche), tranche.size) for tranche in location.tranches] or [(_taker(location), _WHOLE)]
-        weighted += [(taker, size and size * (unit.net_power_production or 0)) for taker, size in parts]
+    if not weighted:
+        weighted = [part for unit in _counted_units(plant) for part in _weighted_takers(unit)]
     sums: dict[tuple[str, str], Decimal] = defaultdict(Decimal)
     for taker, weight in weighted:
         if weight is None or not all(taker):
@@ -108,3 +131,10 @@ def _shares(plant: ControllableResource) -> tuple[tuple[str, str, Decimal], ...]
         sums[taker] += weight
     total = sum(sums.values())
     return tuple((*taker, weight * _WHOLE / total) for taker, weight in sums.items() if total > 0 and weight > 0)
+
+
+def _weighted_takers(unit: TechnicalResource) -> list[tuple[tuple[str, str], Decimal | None]]:
+    location = next((each for each in unit.locations if each.direction == codes.PRODUCTION), MarketLocation())
+    parts = [(_taker(tranche), tranche.size) for tranche in location.tranches] or [(_taker(location), _WHOLE)]
+    power = unit.net_power_production or 0
+    return [(taker, None if size is None else size * power) for taker, size in parts]

@@ -1,19 +1,19 @@
 """What holds for a resource on a day."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
 from functools import lru_cache
+from typing import NamedTuple
 
 from django.db import connection
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, Q
 
 from stammdaten import storage
-from stammdaten.merging import merge
 from stammdaten.models import Member, Phase, Resource, State, Unit, UnitState
 from stammdaten.models.states import StateQuerySet
-from stammdaten.timeline import Stretch, stretches
+from stammdaten.timeline import Stretch, merged_value, stretches
 from stammdaten.values import Facts, Value, from_json
 
 # `State.objects.on(day)` with the day's planning data. Through the ORM, this is an eighth of an order's time.
@@ -22,6 +22,7 @@ _FACTS = """
     LEFT JOIN stammdaten_planningday p ON p.owner_id = s.owner_id AND p.code = s.code AND p.day = %s
     WHERE s.owner_id = %s AND s.starts <= %s AND s.ends > %s AND s.phase = %s AND s.code IN ({})
 """
+_LISTED_BY_OPERATOR = Exists(Unit.objects.filter(revision=OuterRef("state__operator_report"), code=OuterRef("code")))
 
 
 @lru_cache(maxsize=4096)
@@ -62,12 +63,31 @@ def facts_during(owner_id: int, codes: Iterable[str], first: date, last: date) -
 def facts_by_unit(owner_id: int, unit_codes: Iterable[str], day: date) -> dict[str, Facts]:
     """For each TR, the SR to which it belongs on the day. If two list it, an operator's youngest report decides."""
     found: dict[str, Facts] = {}
-    reported = Unit.objects.filter(revision=OuterRef("state__operator_report"), code=OuterRef("code"))
     for chunk in storage.chunks(unit_codes):
         units = UnitState.objects.filter(owner=owner_id, code__in=chunk).on(day)
-        by_rank = units.order_by(Exists(reported), "state__operator_report__reported_at", "state__operator_report")
+        by_rank = units.order_by(_LISTED_BY_OPERATOR, "state__operator_report__reported_at", "state__operator_report")
         found |= {code: _facts(text) for code, text in by_rank.values_list("code", "state__facts")}
     return found
+
+
+class UnitListing(NamedTuple):
+    """A TR in one state of an SR."""
+
+    unit: str
+    plant: str
+    starts: date
+    operator: str
+    by_operator: bool  # Otherwise only the agent has reported the SR so far.
+
+
+def unit_listings(owner_id: int, unit_codes: Iterable[str], since: date) -> Iterator[UnitListing]:
+    """Where these TRs belong from a day on. One that an agent adds to its operator's report does not belong yet."""
+    for chunk in storage.chunks(unit_codes):
+        units = UnitState.objects.filter(owner=owner_id, code__in=chunk, state__ends__gt=since)
+        belonging = units.filter(_LISTED_BY_OPERATOR | Q(state__operator_report=None))
+        columns = ("code", "state__code", "state__starts", "state__connecting_operator", "state__operator_report")
+        for unit, plant, starts, operator, report in belonging.values_list(*columns):
+            yield UnitListing(unit, plant, starts, operator, report is not None)
 
 
 def values_of(states: Iterable[State]) -> dict[int, Value]:
@@ -77,11 +97,8 @@ def values_of(states: Iterable[State]) -> dict[int, Value]:
         ids = {pk for state in chunk for pk in (state.agent_report_id, state.operator_report_id) if pk}
         reports = {report.revision_id: report for report in storage.load(pk__in=ids)}
         for state in chunk:
-            agent, operator = reports.get(state.agent_report_id), reports.get(state.operator_report_id)
-            if agent and operator:
-                values[state.pk] = merge(agent.value, operator.value, agent_is_younger=agent.youth > operator.youth)
-            elif only := agent or operator:
-                values[state.pk] = only.value
+            if value := merged_value(reports.get(state.agent_report_id), reports.get(state.operator_report_id)):
+                values[state.pk] = value
     return values
 
 
@@ -90,7 +107,7 @@ def value_on(owner_id: int, code: str, day: date) -> Value | None:
 
 
 def history(resource: Resource) -> list[Stretch]:
-    return stretches(storage.load(resource=resource, in_effect=True))
+    return stretches(storage.load(resource=resource, in_effect=True, holds_until__gt=date.min))
 
 
 def groups_of(owner_id: int, code: str, day: date) -> StateQuerySet:

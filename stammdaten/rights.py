@@ -2,39 +2,30 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
-from typing import Any
 
-from rd2portal.formats.days import german_day, midnight
-from rd2portal.formats.findings import FieldPath, Finding, Rule
+from rd2portal.formats.findings import FieldPath, Finding
 from rd2portal.formats.parties import Role
 from rd2portal.formats.stammdaten import codes
-from rd2portal.formats.text import Text
-from stammdaten import rules
+from stammdaten import doubts, rules
 from stammdaten.books import Books
+from stammdaten.doubts import day_text as day_text
+from stammdaten.doubts import finding_on
 from stammdaten.merging import agent_of, facts_from, operator_of
-from stammdaten.queries import facts_of
-from stammdaten.timeline import Report, Stretch, on, stretches
+from stammdaten.queries import facts_of, unit_listings
+from stammdaten.timeline import Report, Stretch, awaits_naming, known_from, on, stretches
 from stammdaten.values import CR, Facts
 
 _MEMBER_FIELDS = ("member_resources", "member_clusters", "member_groups")
 
 
-def day_text(day: date) -> Text:
-    return Text(f"{day:%d.%m.%Y}", day.isoformat())
-
-
-def _finding(broken: Rule, report: Report, field: FieldPath = (), day: date | None = None, **values: Any) -> Finding:
-    return broken.finding((*report.field, *field), resource=report.code, day=day_text(day or report.day), **values)
-
-
 def objections(books: Books, reports: Sequence[Report], *, sender: str, sender_role: str) -> list[Finding]:
     """The findings of the first stage that has any, for a document that the owner receives or sends."""
-    books.load(report.code for report in reports)
+    books.load_for(reports)
     first_hand = sender_role not in (Role.DATA_PROVIDER, Role.SUPPLIER)
     if not first_hand:  # The data provider has judged, and knows more than the owner.
-        return [finding for report in reports for finding in _kind(books, report)] + [
-            finding for report in reports if _needs_history(report) for finding in _known(books, report)
-        ]
+        findings = [finding for report in reports for finding in _kind(books, report)]
+        findings += [finding for report in reports if _needs_history(report) for finding in _known(books, report)]
+        return findings or list(doubts.about(books, reports))
     # An operator who hears straight from another may have been sent none of the members, nor the first report.
     knows_all = books.owner.role == Role.DATA_PROVIDER or books.owner.mp_id == sender
     members = _members(books, reports)
@@ -43,20 +34,20 @@ def objections(books: Books, reports: Sequence[Report], *, sender: str, sender_r
         yield from _kind(books, report)
         if (report.status != codes.CREATE or report.is_balance) and (knows_all or report.is_end):
             yield from _known(books, report)
-        for field, code in _named(report) if knows_all else ():
-            if code not in members:
-                yield _finding(rules.MEMBER_KNOWN, report, field, found=code)
+        for field, code in _named(report):
+            if knows_all and code not in members:
+                yield finding_on(rules.MEMBER_KNOWN, report, field, found=code)
 
     def not_entitled(report: Report) -> Iterator[Finding]:
-        yield from (_agent if report.by_agent else _operator)(report, books.timeline(report.code))
+        yield from (_agent if report.by_agent else _operator)(report, books.timeline(report.code, report.day))
         for field, code in _named(report):
             if code in members and sender not in members[code].chain:
-                yield _finding(rules.MEMBER_IN_CHAIN, report, field, found=code, expected=sender)
+                yield finding_on(rules.MEMBER_IN_CHAIN, report, field, found=code, expected=sender)
 
     for stage in (unknown, not_entitled):
         if findings := [finding for report in reports for finding in stage(report)]:
             return findings
-    return [*_circles(books, reports), *(finding for report in reports for finding in _model_change(books, report))]
+    return [*_units_elsewhere(books, reports), *_circles(books, reports), *doubts.about(books, reports)]
 
 
 def _needs_history(report: Report) -> bool:
@@ -66,13 +57,13 @@ def _needs_history(report: Report) -> bool:
 
 def _kind(books: Books, report: Report) -> Iterator[Finding]:
     if (resource := books.resources.get(report.code)) and resource.kind != report.kind:
-        yield _finding(rules.SAME_KIND, report, found=report.kind, expected=resource.kind)
+        yield finding_on(rules.SAME_KIND, report, found=report.kind, expected=resource.kind)
 
 
 def _known(books: Books, report: Report) -> Iterator[Finding]:
-    stretch = on(books.timeline(report.code), report.day)
+    stretch = on(books.timeline(report.code, report.day), report.day)
     if not (stretch and stretch.exists):
-        yield _finding(rules.RESOURCE_KNOWN, report)
+        yield finding_on(rules.RESOURCE_KNOWN, report)
 
 
 def _named(report: Report) -> Iterator[tuple[FieldPath, str]]:
@@ -90,22 +81,19 @@ def _members(books: Books, reports: Sequence[Report]) -> dict[str, Facts]:
     return facts_of(books.owner.pk, named, reports[0].day) | own
 
 
-def _from(timeline: list[Stretch], day: date) -> list[Stretch]:
-    """What is known of the day and after it. A backdated report meets the first stretch."""
-    return [stretch for stretch in timeline if stretch.ends > day and stretch.value]
-
-
 def _agent(report: Report, timeline: list[Stretch]) -> Iterator[Finding]:
     """Its own day is enough, since an agent's report ends at the handover and so displaces nobody else's."""
-    held = [stretch.value for stretch in _from(timeline, report.day)[:1]]
-    if any(agent_of(value) != report.reporter for value in (*held, report.value) if value):
-        yield _finding(rules.AGENT_REPORTS, report, ("dispatch_agent",) * bool(report.value), found=report.reporter)
+    held = [stretch.value for stretch in known_from(timeline, report.day)[:1]]
+    naming = [report.value] if awaits_naming(report, timeline) else [*held, report.value]
+    if any(agent_of(value) != report.reporter for value in naming if value):
+        field = ("dispatch_agent",) if report.value else ()
+        yield finding_on(rules.AGENT_REPORTS, report, field, found=report.reporter)
     elif report.value and any(operator_of(value) != operator_of(report.value) for value in held if value):
-        yield _finding(rules.OPERATOR_STAYS, report, ("connecting_operator",), found=operator_of(report.value))
+        yield finding_on(rules.OPERATOR_STAYS, report, ("connecting_operator",), found=operator_of(report.value))
 
 
 def _operator(report: Report, timeline: list[Stretch]) -> Iterator[Finding]:
-    known = _from(timeline, report.day)
+    known = known_from(timeline, report.day)
     displaced = [
         stretch
         for stretch in known[1:]
@@ -117,8 +105,40 @@ def _operator(report: Report, timeline: list[Stretch]) -> Iterator[Finding]:
         if value and operator_of(value) != report.reporter:
             name = "clustering_operator" if report.kind == CR else "connecting_operator"
             field = (name,) if hasattr(report.value, name) else ()
-            yield _finding(rules.OPERATOR_REPORTS, report, field, day, found=report.reporter)
+            yield finding_on(rules.OPERATOR_REPORTS, report, field, day, found=report.reporter)
             return
+
+
+def _units_elsewhere(books: Books, reports: Sequence[Report]) -> Iterator[Finding]:
+    """A TR belongs to one SR at a time, and only that SR's operator moves it."""
+    listed = {unit: (report, index) for report in reports for index, unit in enumerate(_unit_codes(report.value))}
+    reported = {report.code for report in reports}
+    findings: dict[str, Finding] = {}  # One for each TR, though its other SR may have several states.
+    for rival in unit_listings(books.owner.pk, listed, min((report.day for report in reports), default=date.max)):
+        report, index = listed[rival.unit]
+        if rival.plant == report.code:
+            continue
+        own_day = known_from(books.timeline(report.code, report.day), report.day)[:1]
+        has_it_already = any(each.exists and rival.unit in _unit_codes(_deciding(each)) for each in own_day)
+        given_up = rival.plant in reported and not (report.by_agent and rival.by_operator)
+        if has_it_already or given_up:
+            continue
+        field = ("units", index, "code")
+        if not report.by_agent and rival.operator == report.reporter:
+            moved = finding_on(rules.UNIT_MOVED, report, field, found=rival.unit, expected=rival.plant)
+            findings.setdefault(rival.unit, moved)
+        else:
+            day = max(rival.starts, report.day)
+            findings[rival.unit] = finding_on(rules.UNIT_TAKEN, report, field, day, found=rival.unit)
+    yield from findings.values()
+
+
+def _deciding(stretch: Stretch) -> object:
+    return stretch.operator.value if stretch.operator else stretch.value
+
+
+def _unit_codes(value: object) -> list[str]:
+    return [unit.code for unit in getattr(value, "units", ())]
 
 
 def _circles(books: Books, reports: Sequence[Report]) -> Iterator[Finding]:
@@ -136,7 +156,7 @@ def _circles(books: Books, reports: Sequence[Report]) -> Iterator[Finding]:
         days = sorted({report.day, *(day for day in changes if day > report.day)})
         for index, member in enumerate(getattr(report.value, "member_clusters", ())):
             if day := next((day for day in days if _closes(timelines, report.code, member, day)), None):
-                yield _finding(rules.NO_CIRCLE, report, ("member_clusters", index), day, found=member)
+                yield finding_on(rules.NO_CIRCLE, report, ("member_clusters", index), day, found=member)
 
 
 def _closes(timelines: dict[str, list[Stretch]], cluster: str, member: str, day: date) -> bool:
@@ -150,18 +170,3 @@ def _closes(timelines: dict[str, list[Stretch]], cluster: str, member: str, day:
         seen |= level
         level = {code for each in level for code in inner(each)} - seen
     return cluster in seen
-
-
-def _model_change(books: Books, report: Report) -> Iterator[Finding]:
-    stretch = on(books.timeline(report.code), report.day) if report.status == codes.CHANGE else None
-    if not (stretch and stretch.exists and hasattr(report.value, "units")):
-        return
-    before, after = _models(stretch.value), _models(report.value)
-    day = report.day
-    proper = day.day == 1 and report.valid_from == midnight(day) and day > german_day(report.reported_at)
-    if not proper and any(before.get(key, model) != model for key, model in after.items()):
-        yield _finding(rules.MONTH_START, report, ("balancing_model",))
-
-
-def _models(plant: Any) -> dict[str, str]:
-    return {plant.code: plant.balancing_model} | {unit.code: unit.settlement_model for unit in plant.units}

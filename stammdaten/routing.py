@@ -1,15 +1,24 @@
 """Who gets which of an accepted document's resources."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
+from types import MappingProxyType
 
-from rd2portal.exchange.handlers import Forward, Incoming
+from rd2portal.exchange.handlers import Forward, Incoming, Rerouting
+from rd2portal.exchange.models import Document
 from rd2portal.formats.parties import Role
 from rd2portal.formats.stammdaten import codes
 from stammdaten import rules
 from stammdaten.books import Books
-from stammdaten.timeline import Report, on
-from stammdaten.values import Facts
+from stammdaten.merging import facts_from
+from stammdaten.models import State
+from stammdaten.storage import chunks
+from stammdaten.timeline import Report, Stretch, known_from, on
+from stammdaten.values import Facts, Value
+
+Timelines = Mapping[str, Sequence[Stretch]]
+_NONE: Timelines = MappingProxyType({})
 
 
 def spread(shares: Iterable[tuple[str, str]], role: Role, *, sender: str) -> list[Forward]:
@@ -24,16 +33,16 @@ def spread(shares: Iterable[tuple[str, str]], role: Role, *, sender: str) -> lis
     ]
 
 
-def onward(incoming: Incoming, books: Books, reports: Sequence[Report]) -> list[Forward]:
-    """By the data that hold on the document's day, the document itself included."""
+def onward(incoming: Incoming, books: Books, reports: Sequence[Report], before: Timelines = _NONE) -> list[Forward]:
+    """By the data that hold with the document. `before` has each resource's timeline without it."""
     balancing = incoming.document.document_type == codes.BALANCE_GROUPS
     if incoming.receiver.role == Role.DATA_PROVIDER:
         role = Role.SUPPLIER if balancing else Role.GRID_OPERATOR
         shares = (
             (mp_id, report.code)
             for report in reports
-            if (stretch := on(books.timeline(report.code), report.day)) and stretch.facts
-            for mp_id in _receivers(report, stretch.facts)
+            for facts in _concerned(report, books.timeline(report.code, report.day), before.get(report.code, ()))
+            for mp_id in _receivers(report, facts)
         )
     elif incoming.receiver.role == Role.SUPPLIER:
         role = Role.BALANCE_RESPONSIBLE
@@ -47,7 +56,68 @@ def onward(incoming: Incoming, books: Books, reports: Sequence[Report]) -> list[
     return forwards
 
 
+def _concerned(report: Report, after: Sequence[Stretch], before: Sequence[Stretch]) -> list[Facts]:
+    """The facts of the report's own day, and of all days on which it holds, with it and without it.
+
+    So it also reaches an operator that it drops, and one that joins later by a report that came earlier.
+    """
+    holding = [stretch for stretch in after if stretch.rests_on(report)]
+    displaced = [old for old in before if old.exists and any(_overlap(old, new) for new in holding)]
+    return [stretch.facts for stretch in (*known_from(after, report.day)[:1], *holding, *displaced) if stretch.facts]
+
+
+def _overlap(one: Stretch, other: Stretch) -> bool:
+    return one.starts < other.ends and other.starts < one.ends
+
+
 def _receivers(report: Report, facts: Facts) -> tuple[str, ...]:
     if report.is_balance:
         return facts.suppliers
     return (facts.connecting,) if report.by_agent and report.status == codes.CREATE else facts.operators
+
+
+def direct_receivers(books: Books, value: Value, day: date) -> list[str]:
+    """For a cluster or group that goes without a data provider: its other operators, and those that it drops."""
+    former = [stretch.facts for stretch in known_from(books.timeline(value.code or "", day), day) if stretch.exists]
+    operators = (mp_id for facts in (facts_from(value), *former) if facts for mp_id in facts.operators)
+    return [mp_id for mp_id in dict.fromkeys(operators) if mp_id not in ("", books.owner.mp_id)]
+
+
+def rerouting(books: Books, reports: Sequence[Report], before: Timelines) -> Rerouting | None:
+    """The resources for which a data provider's other documents may now be due to somebody else."""
+    if books.owner.role != Role.DATA_PROVIDER:
+        return None
+    since = {}
+    for report in reports:
+        old, new = before[report.code], books.timeline(report.code, report.day)
+        if not old:  # Nothing can have come for a resource that is new.
+            continue
+        days = sorted({stretch.starts for stretch in (*old, *new) if stretch.starts > report.day} | {report.day})
+        changed = (day for day in days if _parties(on(new, day)) not in (None, _parties(on(old, day))))
+        if first := next(changed, None):
+            since[report.code] = first
+    return Rerouting(owner=books.owner, since=since, reported_at=reports[0].reported_at) if since else None
+
+
+def _parties(stretch: Stretch | None) -> tuple[object, ...] | None:
+    """All that decides where a document about the resource goes."""
+    facts = stretch.facts if stretch and stretch.exists else None
+    if facts is None:
+        return None
+    operators = facts.connecting, facts.instructing, facts.affected, facts.further
+    return operators, facts.dispatch_agent, facts.suppliers, facts.tolerated, facts.units
+
+
+def still_holding(change: Rerouting) -> Iterator[tuple[Document, list[Forward]]]:
+    """A new supplier needs the requesting operators' balance groups (Z14). Operators get the report that names them."""
+    shares: dict[int, list[tuple[str, str]]] = defaultdict(list)
+    for chunk in chunks(change.since):
+        states = State.objects.filter(owner=change.owner, code__in=chunk, balance_report__isnull=False)
+        for code, ends, suppliers, document_pk in states.values_list(
+            "code", "ends", "suppliers", "balance_report__document"
+        ):
+            if ends > change.since[code]:
+                shares[document_pk] += [(supplier, code) for supplier in suppliers.split()]
+    for chunk in chunks(sorted(shares)):
+        for document in Document.objects.filter(pk__in=chunk).order_by("pk"):
+            yield document, spread(shares[document.pk], Role.SUPPLIER, sender=document.peer)

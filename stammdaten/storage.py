@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache
-from itertools import islice
+from itertools import groupby, islice
 from typing import Any, TypeVar
 
 from rd2portal.formats.stammdaten import codes, values
-from stammdaten import models
+from stammdaten import models, tables
 from stammdaten.timeline import Report
 from stammdaten.values import CLASS_OF, CR, SG, SR, BalanceData
 
@@ -29,7 +29,10 @@ _PARTS: dict[Any, dict[str, tuple[Any, type, str]]] = {
     },
 }
 _MEMBERS = {"member_resources": SR, "member_clusters": CR, "member_groups": SG}
-_HEADER = ("document_type", "status", "valid_from", "reported_at", "reporter", "document_id")
+_HEADER = (
+    *("document_type", "status", "valid_from", "reported_at", "reporter", "document_id"),
+    *("awaits_naming", "holds_until"),
+)
 
 
 def chunks(items: Iterable[_Item]) -> Iterator[list[_Item]]:
@@ -40,46 +43,49 @@ def chunks(items: Iterable[_Item]) -> Iterator[list[_Item]]:
 
 @cache
 def _columns(model: Any, kind: type) -> tuple[str, ...]:
+    """The fields of a class of values that have a column in the table."""
     names = {field.name for field in model._meta.concrete_fields}
     return tuple(name for name in getattr(kind, "__slots__", ()) if name in names)
 
 
-def _row(model: Any, held: Any, **more: Any) -> Any:
-    if isinstance(held, str):
-        return model(code=held, **more)
-    given = ((name, getattr(held, name)) for name in _columns(model, held.__class__))
-    return model(**{name: value for name, value in given if value != ()}, **more)
-
-
 def store(reports: Sequence[Report], resource_ids: dict[str, int], **flags: bool) -> None:
     """Write the reports as revisions, and give each its `revision_id`."""
-    for chunk in chunks(reports):
-        rows = models.Revision.objects.bulk_create(
-            _row(
-                models.Revision,
-                report.value,
-                resource_id=resource_ids[report.code],
-                **{name: getattr(report, name) for name in _HEADER},
-                **flags,
-            )
-            for report in chunk
-        )
-        for report, row in zip(chunk, rows, strict=True):
-            report.revision_id = row.pk
-        _store_parts(models.Revision, [(report.revision_id, report.value) for report in chunk])
-        models.Member.objects.bulk_create(
-            models.Member(revision_id=row.pk, kind=kind, code=code)
-            for report, row in zip(chunk, rows, strict=True)
-            for name, kind in _MEMBERS.items()
-            for code in getattr(report.value, name, ())
-        )
+    flags = {"is_correction": False} | flags
+    for kind, alike in groupby(reports, key=lambda report: type(report.value)):
+        own = _columns(models.Revision, kind)
+        for chunk in chunks(alike):
+            revisions = [
+                (resource_ids[report.code], *flags.values(), *_cells(report, _HEADER), *_cells(report.value, own))
+                for report in chunk
+            ]
+            keys = tables.insert(models.Revision, ("resource_id", *flags, *_HEADER, *own), revisions, keys=True)
+            for report, key in zip(chunk, keys, strict=True):
+                report.revision_id = key
+            stored = [(report.revision_id, report.value) for report in chunk]
+            _store_parts(models.Revision, stored)
+            members = [
+                (key, member_kind, code)
+                for key, value in stored
+                for name, member_kind in _MEMBERS.items()
+                for code in getattr(value, name, ())
+            ]
+            tables.insert(models.Member, ("revision_id", "kind", "code"), members)
+
+
+def _cells(held: object, names: Sequence[str]) -> list[Any]:
+    return [getattr(held, name) for name in names]
 
 
 def _store_parts(model: Any, parents: list[tuple[Any, Any]]) -> None:
-    for name, (table, _kind, key) in _PARTS.get(model, {}).items():
+    for name, (table, kind, key) in _PARTS[model].items():
         held = [(pk, each) for pk, parent in parents for each in getattr(parent, name, ())]
-        rows = table.objects.bulk_create((_row(table, each, **{key: pk}) for pk, each in held), batch_size=_CHUNK)
-        _store_parts(table, [(row.pk, each) for row, (_pk, each) in zip(rows, held, strict=True)])
+        if kind is str:
+            tables.insert(table, (key, "code"), held)
+            continue
+        own = _columns(table, kind)
+        keys = tables.insert(table, (key, *own), [(pk, *_cells(each, own)) for pk, each in held], keys=table in _PARTS)
+        if keys:
+            _store_parts(table, [(pk, each) for pk, (_parent, each) in zip(keys, held, strict=True)])
 
 
 def load(**lookup: Any) -> list[Report]:

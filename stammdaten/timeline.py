@@ -1,6 +1,8 @@
 """From a resource's reports to what holds on each day."""
 
 import sys
+from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
@@ -32,6 +34,8 @@ class Report:
     document_id: int = sys.maxsize
     revision_id: int | None = None
     field: FieldPath = ()  # Where it stands in its document.
+    awaits_naming: bool = False  # These two are explained on `Revision`.
+    holds_until: date = date.max
 
     @property
     def day(self) -> date:
@@ -66,6 +70,8 @@ class Stretch:
     balance: Report | None = None
     end: Report | None = None
     value: Value | None = None
+    # The agents' reports that have no effect unless the operator follows them: an end, or that of one not yet named.
+    unheeded: tuple[Report, ...] = ()
 
     @property
     def exists(self) -> bool:
@@ -78,6 +84,9 @@ class Stretch:
     @property
     def reports(self) -> tuple[Report | None, ...]:
         return self.agent, self.operator, self.balance, self.end
+
+    def rests_on(self, report: Report) -> bool:
+        return any(each is report for each in (*self.reports, *self.unheeded))
 
 
 def reports_in(document: MasterDataDocument, *, forwarded: bool) -> list[Report]:
@@ -110,51 +119,114 @@ def _subjects(document: MasterDataDocument) -> Iterator[tuple[str, Any, Any, Any
                 yield held.code, KIND_OF[type(held)], None if document.status == codes.END else held, (name, index)
 
 
+def last_days(reports: Sequence[Report]) -> list[date]:
+    """For each report the day from which it no longer holds, or `date.min` if it never does.
+
+    Of each side's reports the youngest that has begun holds, so it also displaces one dated further ahead. A handover
+    ends the former agent's reports for good.
+    """
+    until = [date.max] * len(reports)
+    displaced_from: dict[object, date] = {}
+    for index in sorted(range(len(reports)), key=lambda index: (reports[index].youth, index), reverse=True):
+        side, day = _side(reports[index]), reports[index].day
+        limit = displaced_from.get(side, date.max)
+        until[index] = limit if day < limit else date.min
+        displaced_from[side] = min(limit, day)
+    namings = sorted(
+        (report.day, agent)
+        for report, limit in zip(reports, until, strict=True)
+        if limit != date.min and not report.by_agent and (agent := agent_of(report.value))
+    )
+    for index, report in enumerate(reports):
+        if report.by_agent:
+            later = namings[bisect_right(namings, report.day, key=lambda naming: naming[0]) :]
+            handover = next((day for day, agent in later if agent != report.reporter or day >= until[index]), date.max)
+            until[index] = min(until[index], handover)
+    return until
+
+
+def _side(report: Report) -> object:
+    if report.by_agent:
+        return report.reporter, report.awaits_naming
+    return "balance groups" if report.is_balance else "operator"
+
+
 def stretches(reports: Sequence[Report]) -> list[Stretch]:
-    """Of each side's reports, the youngest that has begun holds, so it also displaces one dated further ahead."""
+    """What follows from a resource's reports, from its first day on."""
+    beginning: dict[date, list[tuple[Report, date]]] = defaultdict(list)
+    for report, until in zip(reports, last_days(reports), strict=True):
+        if until != date.min:
+            beginning[report.day].append((report, until))
     found: list[Stretch] = []
-    standing = sorted(reports, key=lambda report: report.youth)
-    for day in sorted({report.day for report in reports}):
+    holding: list[tuple[Report, date]] = []
+    for day in sorted(beginning):
+        holding = [(report, until) for report, until in holding + beginning[day] if until > day]
         previous = found[-1] if found else None
-        operator = _youngest(standing, day, codes.ENRICHED, codes.AGGREGATES)
-        named, former = agent_of(operator and operator.value), agent_of(previous and previous.value)
-        if named and former not in ("", named):  # A handover ends the former agent's reports for good.
-            standing = [each for each in standing if not (each.by_agent and each.reporter == former and each.day < day)]
-        agent = _youngest((each for each in standing if named in ("", each.reporter)), day, codes.REDUCED)
-        stretch = _stretch(day, agent, operator, _youngest(standing, day, codes.BALANCE_GROUPS), previous)
+        stretch = _stretch(day, sorted((report for report, _ in holding), key=lambda report: report.youth), previous)
         if previous is None:
-            found.append(stretch)
-        elif any(old is not new for old, new in zip(previous.reports, stretch.reports, strict=True)):
+            if any(stretch.reports):
+                found.append(stretch)
+        elif _basis(previous) != _basis(stretch):
             found[-1:] = replace(previous, ends=day), stretch
     return found
 
 
-def _youngest(reports: Iterable[Report], day: date, *types: str) -> Report | None:
-    begun = [report for report in reports if report.document_type in types and report.day <= day]
-    return begun[-1] if begun else None
+def _basis(stretch: Stretch) -> list[int]:
+    return [id(report) for report in (*stretch.reports, *stretch.unheeded)]
 
 
-def _stretch(
-    day: date, agent: Report | None, operator: Report | None, balance: Report | None, previous: Stretch | None
-) -> Stretch:
-    agent_is_younger = agent is not None and (operator is None or agent.youth > operator.youth)
-    end = None
-    if operator and operator.is_end:
-        # A mere change by the agent does not undo the operator's end; a new initial report for a later day does.
-        revived = agent and agent_is_younger and agent.status == codes.CREATE and agent.day >= operator.day
-        end, operator = None if revived else operator, None
+def _stretch(day: date, holding: list[Report], previous: Stretch | None) -> Stretch:
+    """`holding` has at most one report of each side, the oldest first."""
+    operator = next((each for each in holding if not (each.by_agent or each.is_balance)), None)
+    balance = next((each for each in holding if each.is_balance), None)
+    named = agent_of(operator.value) if operator else ""
+    agent, unheeded = None, []
+    for report in (each for each in holding if each.by_agent):
+        if report.reporter == named or not (named or report.awaits_naming):
+            agent = report
+        elif not named and operator and report.youth > operator.youth:
+            unheeded.append(report)
+    if end := _end(agent, operator):
+        return Stretch(starts=day, end=end, value=previous.value if previous else None)
+    if operator and operator.is_end:  # The agent has reported the resource anew.
+        operator = None
     if agent and agent.is_end:
-        end, agent = end or (agent if agent_is_younger else None), None
-    if end:
-        last = (previous and previous.value) or (operator and operator.value) or None
-        return Stretch(starts=day, end=end, value=last)
-    value: Value | None
+        if operator and agent.youth > operator.youth:
+            unheeded.append(agent)
+        agent = None
+    value = merged_value(agent, operator)
+    return Stretch(starts=day, agent=agent, operator=operator, balance=balance, value=value, unheeded=tuple(unheeded))
+
+
+def _end(agent: Report | None, operator: Report | None) -> Report | None:
+    """Once the operator has reported a resource, only the operator ends it."""
+    if operator is None:
+        return agent if agent and agent.is_end else None
+    if not operator.is_end:
+        return None
+    # A mere change by the agent does not undo the operator's end; a new initial report for a later day does.
+    revived = agent and agent.youth > operator.youth and agent.status == codes.CREATE and agent.day >= operator.day
+    return None if revived else operator
+
+
+def merged_value(agent: Report | None, operator: Report | None) -> Value | None:
     if agent and operator:
-        value = merge(agent.value, operator.value, agent_is_younger=agent_is_younger)
-    else:
-        value = holder.value if (holder := agent or operator) else None
-    return Stretch(starts=day, agent=agent, operator=operator, balance=balance, value=value)
+        return merge(agent.value, operator.value, agent_is_younger=agent.youth > operator.youth)
+    only = agent or operator
+    return only.value if only else None
 
 
 def on(timeline: Iterable[Stretch], day: date) -> Stretch | None:
     return next((stretch for stretch in timeline if stretch.starts <= day < stretch.ends), None)
+
+
+def known_from(timeline: Iterable[Stretch], day: date) -> list[Stretch]:
+    """What is known of the day and after it. A backdated report meets the first stretch."""
+    return [stretch for stretch in timeline if stretch.ends > day and stretch.value]
+
+
+def awaits_naming(report: Report, timeline: Iterable[Stretch]) -> bool:
+    """Whether this is an agent's first report of an SR that its operator has reported without an agent."""
+    if not (report.by_agent and report.status == codes.CREATE):
+        return False
+    return any(each.operator and not agent_of(each.value) for each in known_from(timeline, report.day)[:1])

@@ -59,6 +59,8 @@ class Facts:
     members: tuple[str, ...] = ()
     planning: tuple[str, int] | None = None  # ID and version of the latest planning data for the day.
     planned_by_agent: bool = False
+    lead_minutes: int | None = None  # An SR's Bearbeitungszeit_EIV; a CR's or SG's T_Abruf_final.
+    location: tuple[Decimal, Decimal] | None = None  # Latitude and longitude of the first TR that has them.
 
     @property
     def suppliers(self) -> tuple[str, ...]:

@@ -20,8 +20,8 @@ from rd2portal.formats.parties import Role
 from rd2portal.formats.planning import series as kinds
 from rd2portal.market.models import Partner
 from stammdaten import rules
+from stammdaten.doubts import day_text
 from stammdaten.queries import facts_by_unit, facts_during
-from stammdaten.rights import day_text
 from stammdaten.values import SR, Facts
 
 _KEEPS_ITS_SERIES = (versions.PLANNING, versions.COSTS)

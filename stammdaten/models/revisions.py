@@ -1,5 +1,6 @@
 """Resources and what was reported of them. Columns are named like the fields of the format's typed values."""
 
+from datetime import date
 from typing import Any
 
 from django.db import models
@@ -70,9 +71,11 @@ class RevisionQuerySet(OwnedQuerySet["Revision"]):
 
 
 class Revision(models.Model):
-    """What one document says of one resource. Only `in_effect` ever changes."""
+    """What one document says of one resource. Only `in_effect` and `holds_until` ever change."""
 
-    resource = models.ForeignKey(Resource, models.PROTECT, verbose_name=_("Ressource"), related_name="revisions")
+    resource = models.ForeignKey(
+        Resource, models.PROTECT, verbose_name=_("Ressource"), related_name="revisions", db_index=False
+    )
     document = models.ForeignKey(Document, models.PROTECT, verbose_name=_("Dokument"), related_name="revisions")
     document_type = models.CharField(_("Dokumenttyp"), max_length=3, choices=type_choices)
     status = models.CharField(_("Meldungsstatus"), max_length=3, choices=status_choices)
@@ -83,6 +86,10 @@ class Revision(models.Model):
     # False while our own document awaits approval or is rejected or discarded, and once a correction replaces it.
     in_effect = models.BooleanField(_("wirksam"))
     is_correction = models.BooleanField(_("Berichtigung"), default=False)
+    # An agent's first report of an SR for which the operator names no agent. It holds only where that one is named.
+    awaits_naming = models.BooleanField(_("EIV noch nicht genannt"), default=False)
+    # The day from which others have displaced it; `date.min` if it never holds. It spares loading the whole history.
+    holds_until = models.DateField(default=date.max)
 
     name = _text()
     connecting_operator = PartyField()
@@ -125,6 +132,7 @@ class Revision(models.Model):
     class Meta:
         verbose_name = _("Meldung")
         verbose_name_plural = _("Meldungen")
+        indexes = [models.Index(name="revision_holding", fields=["resource", "holds_until"])]
         constraints = [
             models.CheckConstraint(name="revision_known_type", condition=Q(document_type__in=REPORT_TYPES)),
             models.CheckConstraint(name="revision_known_status", condition=Q(status__in=list(codes.STATUSES))),

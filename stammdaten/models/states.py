@@ -13,6 +13,7 @@ from rd2portal.market.models import Partner
 from stammdaten.models.revisions import Kind, Resource, Revision
 
 KEYWORD_LENGTH = 40
+UNSETTLED = Q(disputed=True) | Q(shares_unit=True)
 
 
 class Phase(models.TextChoices):
@@ -32,10 +33,14 @@ class StateQuerySet(OwnedQuerySet["State"]):
 
     def awaiting_enrichment(self, today: date) -> "StateQuerySet":
         """Today or later; one row for each resource."""
-        return self._first_with("awaits_enrichment", today)
+        return self._first_with(Q(awaits_enrichment=True), today)
 
     def lacking_agent(self, today: date) -> "StateQuerySet":
-        return self._first_with("lacks_agent", today)
+        return self._first_with(Q(lacks_agent=True), today)
+
+    def unsettled(self, today: date) -> "StateQuerySet":
+        """Where the reports disagree, and the operator has to decide."""
+        return self._first_with(UNSETTLED, today)
 
     def search(self, term: str, *, limit: int | None = None) -> "StateQuerySet":
         """By the beginning of any ID that the resource has ever had within it, or of any word of its names.
@@ -53,8 +58,8 @@ class StateQuerySet(OwnedQuerySet["State"]):
             words = words.filter(models.Exists(self.filter(resource=models.OuterRef("resource"))))
         return self.filter(resource__in=words.values("resource")[:limit]) if prefix else self
 
-    def _first_with(self, flag: str, today: date) -> "StateQuerySet":
-        flagged = Q(**{flag: True}, ends__gt=today)
+    def _first_with(self, flag: Q, today: date) -> "StateQuerySet":
+        flagged = flag & Q(ends__gt=today)
         earlier = State.objects.filter(
             flagged, resource=models.OuterRef("resource"), starts__lt=models.OuterRef("starts")
         )
@@ -92,6 +97,10 @@ class State(models.Model):
     rated_power = models.DecimalField(_("Nettonennleistung in MW"), max_digits=14, decimal_places=3)  # 0 if unknown.
     awaits_enrichment = models.BooleanField(_("wartet auf Anreicherung"))
     lacks_agent = models.BooleanField(_("ohne EIV"))
+    suppliers = models.TextField(_("Lieferanten"), blank=True)  # MP-IDs, space-separated.
+    # The agent reports what only the operator decides. Empty until a state stored by 1.0.0 has been worked out anew.
+    disputed = models.BooleanField(_("Abweichung des EIV"), null=True)
+    shares_unit = models.BooleanField(_("TR steht in einer weiteren Ressource"), default=False)
     facts = models.TextField(blank=True)  # `values.Facts` as JSON; empty unless an operator is known and it exists.
 
     objects = StateQuerySet.as_manager()
@@ -106,6 +115,7 @@ class State(models.Model):
             models.Index(name="state_by_name", fields=["owner", "name", "id"]),
             models.Index(name="state_unenriched", fields=["owner", "code"], condition=Q(awaits_enrichment=True)),
             models.Index(name="state_without_agent", fields=["owner", "code"], condition=Q(lacks_agent=True)),
+            models.Index(name="state_unsettled", fields=["owner", "code"], condition=UNSETTLED),
         ]
         constraints = [
             models.UniqueConstraint(name="state_once", fields=["resource", "starts"]),

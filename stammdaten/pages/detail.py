@@ -92,6 +92,7 @@ class ResourcePage(ObjectPage[Resource]):
             versions=versions.known(versions.STAMMDATEN),
             buttons=[button for hook in hooks.resource_buttons for button in hook(resource, actor)],
             cards=[card for hook in hooks.resource_cards for card in hook(resource, actor)],
+            panels=[(name, panel) for name, hook in hooks.resource_panels if (panel := hook(resource, actor, day))],
             **kwargs,
         )
 
@@ -187,7 +188,7 @@ class CorrectionPage(ObjectMixin[Resource], FormPage[CorrectionForm]):
     right = Right.MANAGE
     intro = gettext_lazy(
         "Der Marktpartner tritt in allen Meldungen an die Stelle dessen, der seine Rolle zuletzt hatte. "
-        "Gesendet wird nichts; er sollte danach selbst eine Meldung schicken."
+        "Er erhält die noch geltenden Abrufe und Planungsdaten und sollte danach selbst eine Meldung schicken."
     )
     submit_label = gettext_lazy("Berichtigen")
 

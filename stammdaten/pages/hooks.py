@@ -1,7 +1,8 @@
 """What apps above this one add to a resource's page, from their `portal` module."""
 
-from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable, Mapping
+from datetime import date
+from typing import TYPE_CHECKING, Any
 
 from rd2portal.market.access import Actor
 from rd2portal.web.registry import Button, Tile
@@ -11,3 +12,5 @@ if TYPE_CHECKING:
 
 resource_buttons: list[Callable[["Resource", Actor], Iterable[Button]]] = []
 resource_cards: list[Callable[["Resource", Actor], Iterable[Tile]]] = []
+# A template, and its context for the day shown; None leaves the panel out.
+resource_panels: list[tuple[str, Callable[["Resource", Actor, date], Mapping[str, Any] | None]]] = []
