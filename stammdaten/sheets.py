@@ -8,6 +8,8 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from rd2portal.formats.days import german_day
+from rd2portal.formats.findings import Finding
+from rd2portal.formats.parties import Role
 from rd2portal.formats.stammdaten import codes
 from rd2portal.formats.stammdaten.usage import reduce
 from rd2portal.formats.stammdaten.value_check import earliest_valid_from
@@ -16,7 +18,7 @@ from rd2portal.market.errors import Refused
 from rd2portal.web.sheets import cells
 from rd2portal.web.sheets.importers import Change, Importer, Scope, Values, differences, register
 from rd2portal.web.sheets.table import Column, Row, Table
-from stammdaten import drafts, tabular
+from stammdaten import drafts, release, sheet_words, tabular
 from stammdaten.models import Draft, Phase, State
 from stammdaten.queries import values_of
 from stammdaten.storage import chunks
@@ -42,6 +44,7 @@ def _plan(level: Level, table: Table, scope: Scope) -> Iterator[Change]:
     earliest, directory = earliest_valid_from(german_day(scope.now)), Directory()
     kind = KIND_OF[level.kind]
     blank = drafts.blank(scope.owner, kind)
+    _require_one_resource_per_unit(table)
     for chunk in chunks(table.groups("code")):
         days = {rows[0]["code"]: table.agreed(rows, "valid_from") for rows in chunk}
         states = {
@@ -60,6 +63,12 @@ def _plan(level: Level, table: Table, scope: Scope) -> Iterator[Change]:
             yield _change(level, rows[0], read, held[state.pk] if state else None, blank, draft, day, scope)
 
 
+def _require_one_resource_per_unit(table: Table) -> None:
+    for rows in table.groups("units.code"):
+        if rows[0]["units.code"]:
+            table.agreed(rows, "code")
+
+
 def _change(
     level: Level, row: Row, read: Any, held: Any, blank: Any, draft: Draft | None, day: date, scope: Scope
 ) -> Change:
@@ -74,17 +83,21 @@ def _change(
         found += differences([_VALID_FROM], {"valid_from": draft and draft.valid_from}, {"valid_from": day})
     subject = f"{after.name} ({after.code})" if after.name else after.code
     apply = partial(_save, after, held, draft, day, scope)
-    return Change(row=row.number, subject=subject, is_new=before is None, differences=found, apply=apply)
+    review = partial(_review, scope)
+    return Change(row=row.number, subject=subject, is_new=before is None, differences=found, apply=apply, review=review)
 
 
-def _save(value: Any, held: Any, draft: Draft | None, day: date, scope: Scope) -> None:
+def _review(scope: Scope, draft: Draft) -> list[Finding]:
+    return release.preview_drafts(actor=scope.actor, draft_ids=[draft.pk], now=scope.now).findings
+
+
+def _save(value: Any, held: Any, draft: Draft | None, day: date, scope: Scope) -> Draft:
     if held and not drafts.reports_on(scope.owner, held):
         raise Refused(_("Diese Ressource meldet ein anderer Marktpartner."))
     given = {"value": reduce(value, drafts.type_for(scope.owner, value)), "valid_from": day, "now": scope.now}
     if draft:
-        drafts.save_draft(actor=scope.actor, draft_id=draft.pk, version=draft.version, **given)
-    else:
-        drafts.create_draft(actor=scope.actor, owner=scope.owner, **given)
+        return drafts.save_draft(actor=scope.actor, draft_id=draft.pk, version=draft.version, **given)
+    return drafts.create_draft(actor=scope.actor, owner=scope.owner, **given)
 
 
 def _register(level: Level, **fields: Any) -> None:
@@ -94,6 +107,7 @@ def _register(level: Level, **fields: Any) -> None:
 
 
 _DRAFTS = "stammdaten:drafts"
+_OPERATORS = (Role.GRID_OPERATOR, Role.DATA_PROVIDER)
 _GROUPS = _("Eine Zeile je Objekt. Was vom geltenden Stand abweicht, wird zum Entwurf; gesendet wird nichts.")
 _register(
     tabular.PLANT,
@@ -106,6 +120,11 @@ _register(
     lists=["stammdaten:list"],
     icon="lightning-charge",
     order=10,
+    ignored=sheet_words.UNUSED_IN_THE_REGISTER,
 )
-_register(tabular.CLUSTER, slug="clusters", title=_("Cluster"), intro=_GROUPS, icon="diagram-3", order=20)
-_register(tabular.GROUP, slug="groups", title=_("Steuergruppen"), intro=_GROUPS, icon="diagram-3", order=30)
+_register(
+    tabular.CLUSTER, slug="clusters", title=_("Cluster"), intro=_GROUPS, icon="diagram-3", order=20, roles=_OPERATORS
+)
+_register(
+    tabular.GROUP, slug="groups", title=_("Steuergruppen"), intro=_GROUPS, icon="diagram-3", order=30, roles=_OPERATORS
+)

@@ -1,5 +1,7 @@
 """Nested master data as the rows of a table, and back."""
 
+import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
@@ -10,7 +12,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from rd2portal.formats.parties import Party
-from rd2portal.formats.stammdaten import values
+from rd2portal.formats.stammdaten import codes, values
 from rd2portal.formats.stammdaten.labels import label_of
 from rd2portal.formats.text import Text
 from rd2portal.market.directory import Directory
@@ -18,13 +20,52 @@ from rd2portal.market.wording import say, say_lazily
 from rd2portal.web.sheets import cells
 from rd2portal.web.sheets.importers import Difference, Values, differences
 from rd2portal.web.sheets.table import Column, Row, Table
+from stammdaten import sheet_words
 from stammdaten.pages.fields import JUDGES, identifier_kind, plain_name
 from stammdaten.pages.sections import NOUNS, SECTIONS, shape_of
+
+_LONGEST_NAME = 35
+_VALID_NAME = re.compile(r"[A-Z0-9+\\_-]*")
+_PLACES = {"MW": 3, "MW/min": 3, "MWh": 6, "m": 2, "°": 6}  # The decimals that the format keeps; else 3.
+_UNIT_FROM = {
+    **dict.fromkeys(("control_levels", "control_min", "control_max", "control_step"), "control_unit"),
+    "ramp_up": "ramp_up_unit",
+    "ramp_down": "ramp_down_unit",
+}
+_RAMP_UNITS = {codes.PERCENT_PER_MINUTE: "%/min", codes.MEGAWATT_PER_MINUTE: "MW/min"}
+_UNITS_OF = {
+    "control_unit": {codes.PERCENT: "%", codes.MEGAWATT: "MW"},
+    "ramp_up_unit": _RAMP_UNITS,
+    "ramp_down_unit": _RAMP_UNITS,
+}
+_STORES = ("B10", "Z01")
+_GATHERED = ("member_resources", "member_clusters", "member_groups", "eeg_keys", "metering_locations")
+_FROM_THE_REGISTER = ("mastr", "eeg")  # It holds some that the format refuses; the check for sending names them.
+
+
+def valid_name(text: str) -> str:
+    """The nearest name that the format allows: "PV Müller & Söhne (Dach)" is PV_MUELLER_+_SOEHNE_DACH."""
+    name = plain_name(text)
+    if not _VALID_NAME.fullmatch(name):
+        unaccented = "".join(each for each in unicodedata.normalize("NFKD", name) if not unicodedata.combining(each))
+        signs = unaccented.upper().replace("&", "+").replace("/", "-").replace("–", "-")
+        name = re.sub("[^A-Z0-9+-]+", "_", signs).strip("_")
+    return name[:_LONGEST_NAME]
 
 
 class _Name(cells.Text):
     def read(self, text: str) -> str:
-        return super().read(plain_name(text))
+        if name := valid_name(text):
+            return name
+        raise cells.BadCell(
+            _("%(text)s enthält kein Zeichen, das ein Klarname haben darf.") % {"text": cells.quoted(text)}
+        )
+
+    def doubt(self, text: str, value: str) -> str:
+        if value == plain_name(cells.tidy(text)):
+            return ""
+        message = _("Aus %(text)s wird %(name)s, denn ein Klarname hat bis 35 Großbuchstaben, Ziffern, _, - oder +.")
+        return message % {"text": cells.quoted(text), "name": value}
 
 
 @dataclass(frozen=True)
@@ -50,6 +91,7 @@ class Level:
         heading = label.name
         if self.title and name != "code":
             heading = Text(f"{self.title.de}: {heading.de}", f"{self.title.en}: {heading.en}")
+        plain = () if self.kind in sheet_words.NEED_PREFIX or name == "name" else (label.name.de, label.name.en)
         return Column(
             f"{self.field}.{name}" if self.field else name,
             say_lazily(heading),
@@ -57,6 +99,9 @@ class Level:
             required=name == "code" and not self.field,
             help=say_lazily(label.help),
             unit=label.unit,
+            aliases=(*plain, *sheet_words.headings_of(self.kind, name)),
+            unit_from="" if label.unit else _UNIT_FROM.get(name, ""),
+            details=sheet_words.DETAILS.get(name, ()),
         )
 
     def cells_of(self, value: Any) -> dict[str, Any]:
@@ -74,7 +119,9 @@ class Level:
         """The base with what the rows say. A column that the file lacks changes nothing; an empty cell removes."""
         before, changes = self.cells_of(base), {}
         for name, column in self.own.items():
-            if column.key in table.places and (cell := table.agreed(rows, column.key)) != before[column.key]:
+            if column.key not in table.places and not any(column.key in row.values for row in rows):
+                continue
+            if (cell := self._cell(table, rows, name, before[column.key])) != before[column.key]:
                 changes[name] = _typed(self.kind, name, cell, directory)
                 self._judge(table, rows, name, cell)
         for level in self.inner:
@@ -82,32 +129,71 @@ class Level:
                 changes[level.field] = level._read_all(table, rows, getattr(base, level.field), directory)
         return replace(base, **changes)
 
+    def _cell(self, table: Table, rows: list[Row], name: str, stored: Any) -> Any:
+        key = self.own[name].key
+        if name not in _GATHERED:
+            cell = table.agreed(rows, key)
+            return False if cell is None and key in table.ticked else cell
+        listed = table.gathered(rows, key)
+        unseen = {item for row in _hidden_beside(table, rows) for item in row[key] or ()}
+        if unseen.isdisjoint(stored or ()):
+            return listed
+        kept = [item for item in stored if item in unseen or item in (listed or ())]
+        return tuple(dict.fromkeys([*kept, *(listed or ())]))
+
     def _read_all(self, table: Table, rows: list[Row], stored: tuple[Any, ...], directory: Directory) -> Any:
         keys, mine = [self.own[name].key for name in self.keys], {column.key for column in self.columns}
+        # A TR's only market location needs no ID to be told apart.
+        only_one = self.kind is values.MarketLocation and keys[0] not in table.places and len(stored) < 2
         groups: list[list[Row]] = []
         for row in (row for row in rows if not mine.isdisjoint(row.values)):
-            if keys[0] not in table.places:
+            if keys[0] not in table.places and not only_one:
                 missing = _("Dazu gehört die Spalte „%(column)s“.") % {"column": self.own[self.keys[0]].heading}
                 table.error(row.number, min(mine & row.values.keys()), missing)
             elif group := next((each for each in groups if _fits(row, each[0].values, keys)), None):
                 group.append(row)
             else:
                 groups.append([row])
-        bases = (
-            next((each for each in stored if _fits(group[0], self.cells_of(each), keys)), self.kind())
+        if only_one:
+            base = stored[0] if stored else self._new(rows[0])
+            return (self.read(table, rows, base, directory),) if groups or stored else ()
+        read = [
+            self.read(table, group, self._stored(group[0], stored) or self._new(group[0]), directory)
             for group in groups
-        )
-        return tuple(self.read(table, group, base, directory) for group, base in zip(groups, bases, strict=True))
+        ]
+        shown = [self._stored(group[0], stored) for group in groups]
+        unseen = [self._stored(row, stored) for row in _hidden_beside(table, rows)]
+        after = [*read, *(each for each in stored if each in unseen and each not in shown)]
+        if len(after) > len(read):  # Hiding a row removes nothing, and keeps the order.
+            places = {self.cells_of(each)[keys[0]]: place for place, each in enumerate(stored)}
+            after.sort(key=lambda each: places.get(self.cells_of(each)[keys[0]], len(stored)))
+        return tuple(after)
+
+    def _stored(self, row: Row, stored: tuple[Any, ...]) -> Any:
+        keys = [self.own[name].key for name in self.keys]
+        return next((each for each in stored if _fits(row, self.cells_of(each), keys)), None)
+
+    def _new(self, row: Row) -> Any:
+        """With what nearly always holds, for a file that has no column for it."""
+        if self.kind is values.TechnicalResource:
+            is_store = (row["units.mastr_number"] or "").startswith(codes.STORAGE) or row["energy_source"] in _STORES
+            return values.TechnicalResource(unit_type=codes.STORAGE if is_store else codes.GENERATOR)
+        if self.kind is values.MarketLocation:
+            return values.MarketLocation(direction=codes.PRODUCTION)
+        return self.kind()
 
     def _judge(self, table: Table, rows: list[Row], name: str, cell: Any) -> None:
         """Only what the file changes, since a partner's faulty check digit must survive export and import."""
         key, judge = self.own[name].key, JUDGES.get(identifier_kind(self.kind, name) or "")
         if shape_of(self.kind, name)[0] in (Party, values.AffectedOperator):
             judge = JUDGES["mp"]
-        for text in (cell if isinstance(cell, tuple) else [cell]) if judge and cell else ():
-            if judge and (fault := judge(text)):
-                number = next(row.number for row in rows if key in row.values)
-                table.error(number, key, f"{cells.quoted(text)}: {say(fault)}")
+        if judge is None or not cell:
+            return
+        report = table.warn if identifier_kind(self.kind, name) in _FROM_THE_REGISTER else table.error
+        for row in rows:
+            for text in row[key] if isinstance(row[key], tuple) else [row[key]]:
+                if text and (fault := judge(text)):
+                    report(row.number, key, f"{cells.quoted(text)}: {say(fault)}")
 
     def differences(self, before: Any, after: Any, prefix: str = "") -> Iterator[Difference]:
         yield from differences(self.own.values(), self.cells_of(before), self.cells_of(after), prefix)
@@ -123,6 +209,11 @@ class Level:
         return {tuple(_flat(getattr(each, name)) for name in self.keys): each for each in objects}
 
 
+def _hidden_beside(table: Table, rows: list[Row]) -> list[Row]:
+    """The hidden rows of the same resource."""
+    return table.hidden_by("code").get(rows[0]["code"], [])
+
+
 def _fits(row: Row, other: Values, keys: list[str]) -> bool:
     """Only the first key must be repeated in a further row."""
     return row[keys[0]] == other.get(keys[0]) and all(row[key] in (None, other.get(key)) for key in keys[1:])
@@ -135,11 +226,15 @@ def _cell_type(kind: type, name: str) -> cells.CellType:
         values.AffectedOperator: cells.Identifier(),
         bool: cells.YesNo(),
         int: cells.Number(label.unit, whole=True),
-        Decimal: cells.Number(label.unit),
+        Decimal: cells.Number(label.unit, places=2 if name == "size" else _PLACES.get(label.unit, 3)),
         date: cells.Day(),
-        str: _Name(35) if name == "name" else cells.Text(200),
+        str: _Name() if name == "name" else cells.Text(200),
     }
-    single = cells.Code(label.codes) if label.codes else by_type[held]
+    single = by_type[held]
+    if label.codes and name in _UNITS_OF:
+        single = cells.UnitCode(label.codes, units=_UNITS_OF[name])
+    elif label.codes:
+        single = cells.Code(label.codes, sheet_words.values_of(name))
     if identifier_kind(kind, name) not in (None, "eeg"):
         single = cells.Identifier()
     return cells.Several(single) if many else single

@@ -19,10 +19,26 @@ _DECISIONS = {
     Decision.CONSENT.value: Text("Zustimmung", "Consent"),
     Decision.REJECTION.value: Text("Ablehnung", "Rejection"),
 }
+_DECISION_WORDS = {
+    **dict.fromkeys(("zugestimmt", "zustimmen"), Decision.CONSENT.value),
+    **dict.fromkeys(("abgelehnt", "ablehnen"), Decision.REJECTION.value),
+}
 COLUMNS = (
     Column("issuer", _("Bahnstromnetzbetreiber"), cells.Identifier(), required=True, help=_("MP-ID, 13 Ziffern.")),
-    Column("record_id", _("Beleg-ID"), cells.Identifier(upper=False), required=True, aliases=("belegId",)),
-    Column("received_on", _("erhalten am"), cells.Day(), required=True),
+    Column(
+        "record_id",
+        _("Beleg-ID"),
+        cells.Identifier(upper=False, free_form=True),
+        required=True,
+        aliases=("Belegnummer", "Beleg-Nr."),
+    ),
+    Column(
+        "received_on",
+        _("erhalten am"),
+        cells.Day(any_time=True),
+        required=True,
+        aliases=("Eingang", "Eingangsdatum", "eingegangen am", "empfangen am"),
+    ),
     Column("represented", _("Beteiligter"), cells.Identifier(), help=_("MP-ID, 13 Ziffern.")),
     Column(
         "represented_scheme",
@@ -30,7 +46,9 @@ COLUMNS = (
         cells.Word({code: Text(name, name) for code, name in ID_TYPES.items()}),
     ),
     Column("note", _("Notiz"), cells.Text(200)),
-    Column("decision", _("Entscheidung"), cells.Word(_DECISIONS), help=_("Leer: wie bisher, sonst offen.")),
+    Column(
+        "decision", _("Entscheidung"), cells.Word(_DECISIONS, _DECISION_WORDS), help=_("Leer: wie bisher, sonst offen.")
+    ),
     Column("reason", _("Ablehnungsgrund"), cells.Word(REASONS)),
 )
 

@@ -11,7 +11,9 @@ from django.utils.translation import gettext as _
 
 from rd2portal.market.access import Actor, Right
 from rd2portal.market.models import Partner
+from rd2portal.web import units
 
+_LONGEST_NUMBER = 60
 _GROUPED = r"[1-9]\d{0,2}(\.\d{3})+"
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}", re.ASCII)
 _GERMAN = re.compile(rf"[+-]?(({_GROUPED}|\d+)(,\d+)?|,\d+)", re.ASCII)
@@ -68,6 +70,22 @@ def parse_decimal(text: str) -> Decimal:
     raise ValidationError(_("Bitte eine Zahl wie 12,5 eingeben."), "invalid")
 
 
+def in_unit(number: Decimal, stated: str, unit: str) -> Decimal:
+    """The number in `unit`, from the unit that was stated for it, if any."""
+    converted = units.convert(number, stated, unit) if stated else number
+    if converted is not None:
+        return converted
+    if not unit:
+        raise ValidationError(_("Bitte nur die Zahl angeben, ohne %(found)s.") % {"found": stated}, "unit")
+    raise ValidationError(_("Bitte in %(unit)s angeben, nicht in %(found)s.") % {"unit": unit, "found": stated}, "unit")
+
+
+def parse_quantity(text: str, unit: str) -> Decimal:
+    """A number in `unit`. Another unit typed behind it is converted: "750 kW" is 0.75 for a field in MW."""
+    digits, stated = units.split_number(text.strip()) if len(text) < _LONGEST_NUMBER else (text, "")
+    return in_unit(parse_decimal(digits), stated, unit)
+
+
 class GermanDecimalField(forms.DecimalField):
     def __init__(self, *, unit: object = "", **options: Any) -> None:
         self.unit = unit
@@ -76,7 +94,7 @@ class GermanDecimalField(forms.DecimalField):
 
     def to_python(self, value: Any) -> Any:
         if isinstance(value, str):
-            return parse_decimal(value) if value.strip() else None
+            return parse_quantity(value, str(self.unit)) if value.strip() else None
         return super().to_python(value)
 
     def prepare_value(self, value: Any) -> Any:

@@ -103,8 +103,8 @@ def test_a_cell_is_read_however_it_is_spelt(key, cell, value):
         ("ids", "9,9E+12 | 9,8E+12", "Excel hat die ID zu „9,9E+12“ gerundet"),
         ("power", "1.500", "mehrdeutig. Bitte 1500 oder 1,500"),
         ("power", "01. Mai", "aus der Zahl das Datum"),
-        ("power", "1500 kW", "keine Zahl"),
-        ("power", "30 %", "keine Zahl"),
+        ("power", "1500 kVA", "keine Zahl"),
+        ("power", "30 %", "in MW angeben, nicht in %"),
         ("power", "NaN", "keine Zahl"),
         ("power", "1E+99", "zu viele Stellen"),
         ("minutes", "1,5", "keine ganze Zahl"),
@@ -164,11 +164,11 @@ def test_the_fitting_sheet_is_found_and_two_are_an_error():
 
 
 def test_an_unknown_column_and_an_assumed_code_page_are_pointed_out():
-    table = read_table("id;Größe [kW]\n1;5".encode("cp1252"), COLUMNS)
+    table = read_table("id;Größe [PS]\n1;5".encode("cp1252"), COLUMNS)
 
     assert [row.values for row in table.rows] == [{"id": "1"}]
     assert "Windows-1252" in str(table.warnings.kept[0])
-    assert str(table.warnings.kept[1]).startswith("Zeile 1, Spalte B: „Größe [kW]“ ist keine bekannte Spalte")
+    assert str(table.warnings.kept[1]).startswith("Zeile 1, Spalte B: „Größe [PS]“ ist keine bekannte Spalte")
 
 
 BROKEN = {

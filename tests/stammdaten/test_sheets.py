@@ -6,6 +6,7 @@ from decimal import Decimal
 
 import pytest
 from django.utils import timezone
+from openpyxl import Workbook
 
 from rd2portal.exchange.sending import send_file
 from rd2portal.formats.message import write
@@ -23,7 +24,7 @@ from tests.builders.stammdaten import (
     resource,
     unit,
 )
-from tests.sheets.files import Desk, changes, records, remarks, table_of, text
+from tests.sheets.files import Desk, changes, records, remarks, saved, table_of, text
 from tests.stammdaten.conftest import SR1
 
 STORE = unit(9, "storage", locations=(location(9, suppliers=(LF, LF2)), location(10, direction="A04")))
@@ -108,3 +109,51 @@ def test_another_operators_resource_is_not_drafted(market):
     job = Desk(market.user("VNB"), "resources").upload(text(["SR-ID", "Klarname"], [SR1, "MEINS"]))
 
     assert "anderer Marktpartner" in remarks(job)[0][2]
+
+
+def test_the_preview_names_what_sending_would_refuse(desk):
+    job = desk.upload(text(["SR-ID", "Regelzone"], [SR1, ""]))
+
+    assert (job.state, [row for row, *_ in remarks(job, "obstacles")]) == ("ready", [2])
+    assert "Regelzone fehlt" in desk.client.get(job.get_absolute_url()).text
+
+
+def test_everyday_headings_and_words_are_understood(desk):
+    row = {
+        "SR-ID": resource(20).code,
+        "Klarname": "PV Müller & Söhne (Dach) 1/2",
+        "Energieträger": "Photovoltaik",
+        "Duldungsfall": "x",
+        "Stufen": "0/30/60/100 %",
+        "TR-ID": unit(20).code,
+        "Bruttoleistung der Einheit": "296,7",
+        "MaLo-ID": location(20).code,
+        "Spannungsebene": "MS",
+    }
+
+    desk.take(table_of([row, dict.fromkeys(row, "") | {"SR-ID": resource(21).code}]))
+
+    plant, other = (draft.value for draft in Draft.objects.order_by("code"))
+    assert (plant.name, plant.energy_source) == ("PV_MUELLER_+_SOEHNE_DACH_1-2", "B16")
+    assert (plant.tolerated, other.tolerated) == (True, False)
+    assert (plant.control_unit, plant.control_levels) == ("P1", (0, 30, 60, 100))
+    assert (plant.units[0].gross_power, plant.units[0].locations[0].voltage_level) == (Decimal("0.297"), "Z03")
+
+
+def test_a_hidden_row_does_not_drop_its_tr(desk):
+    workbook = Workbook()
+    for row in (["SR-ID", "TR-ID", "Nabenhöhe"], *([resource(5).code, unit(n).code, 99] for n in (5, 6))):
+        workbook.active.append(row)
+    workbook.active.row_dimensions[2].hidden = True
+
+    desk.take(saved(workbook))
+
+    assert Draft.objects.get().value.units == (unit(5), unit(6, hub_height=Decimal(99)))
+
+
+def test_a_cluster_may_list_a_member_per_row(user):
+    members = (resource(1).code, resource(7).code)
+
+    Desk(user, "clusters").take(text(["CR-ID", "SR-ID"], *([cluster().code, member] for member in members)))
+
+    assert Draft.objects.get().value.member_resources == members

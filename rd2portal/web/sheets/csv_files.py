@@ -21,7 +21,8 @@ _MARKS = {
 }
 # What Excel's "CSV", "CSV (MS-DOS)" and "CSV (Macintosh)" mean in Germany. On a tie the first wins.
 _CODE_PAGES = {"cp1252": "Windows-1252", "cp850": "MS-DOS 850", "mac_roman": "Mac Roman"}
-_UMLAUT_IN_A_WORD = re.compile("[A-Za-z][äöüß][a-z]")
+# An umlaut where German has one: inside a word of its own case, or as a word's capital.
+_UMLAUT_IN_A_WORD = re.compile(r"[A-Za-z][äöüß][a-z]|[a-z]ß|[A-Z][ÄÖÜ][A-Z]|(?<![^\W_])[ÄÖÜ][A-Za-z]{2}")
 _UTF8_UMLAUT = re.compile("|".join("äöüßÄÖÜ").encode())
 _FORCED_TEXT = re.compile(r'="([^"]*)"')
 

@@ -12,7 +12,7 @@ from rd2portal.web.sheets.importers import Importer, Values
 
 def download(importer: Importer, kind: str, suffix: str, records: Iterable[Values]) -> HttpResponseBase:
     """One of `exports.KINDS`. A workbook explains its columns on a second sheet."""
-    columns, name = importer.columns, slugify(f"{importer.title} {suffix}")
+    columns, name = importer.listed_columns, slugify(f"{importer.title} {suffix}")
     header = [column.heading for column in columns]
     rows = (
         [None if (value := record.get(column.key)) is None else column.type.write(value) for column in columns]

@@ -1,6 +1,6 @@
 """How an app offers a table for import and export: it calls `register` in its module `sheets`."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any, NamedTuple
@@ -9,6 +9,7 @@ from django.urls import reverse_lazy
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from rd2portal.formats.findings import Finding
 from rd2portal.market.access import Actor, Right
 from rd2portal.market.models import Partner
 from rd2portal.web.registry import Button, list_buttons
@@ -44,6 +45,8 @@ class Change:
     differences: Sequence[Difference]
     # Calls the use case. The preview calls it too, and rolls back; a refusal becomes an error of the row.
     apply: Callable[[], object]
+    # Gets what `apply` gave, in the preview only, and gives what sending that draft would find.
+    review: Callable[[Any], Iterable[Finding]] | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -61,6 +64,12 @@ class Importer:
     right: Right = Right.EDIT
     dated: bool = False
     order: int = 50
+    ignored: Sequence[str] = ()  # Headings of others' tables that are left out without a word.
+    roles: Collection[str] = ()  # The market roles to which it is offered; empty for all.
+
+    @property
+    def listed_columns(self) -> list[Column]:
+        return [column for column in self.columns if column.listed]
 
 
 importers: dict[str, Importer] = {}
@@ -70,7 +79,7 @@ def register(importer: Importer) -> None:
     importers[importer.slug] = importer
     url = reverse_lazy("sheets:table", args=[importer.slug])
     for name in importer.lists:
-        list_buttons[name].append(Button(_("Importieren"), url, "upload", importer.right))
+        list_buttons[name].append(Button(_("Importieren"), url, "upload", importer.right, roles=importer.roles))
 
 
 def differences(columns: Iterable[Column], before: Values, after: Values, prefix: str = "") -> list[Difference]:

@@ -1,5 +1,6 @@
-"""What a user does with an import: upload, confirm, discard."""
+"""What a user does with an import: upload, map its headings, confirm, discard."""
 
+from collections.abc import Mapping
 from datetime import datetime
 
 from django.core.exceptions import PermissionDenied
@@ -10,9 +11,10 @@ from django.utils.translation import gettext as _
 from rd2portal.market.access import Actor
 from rd2portal.market.errors import Outdated, Refused
 from rd2portal.market.models import Partner
-from rd2portal.web.sheets import limits, work
+from rd2portal.web.sheets import limits, mapping, work
 from rd2portal.web.sheets.importers import Importer
 from rd2portal.web.sheets.models import Import, State
+from rd2portal.web.sheets.table import Choice
 
 
 def upload(*, importer: Importer, owner: Partner, name: str, content: bytes, actor: Actor, now: datetime) -> Import:
@@ -35,23 +37,40 @@ def upload(*, importer: Importer, owner: Partner, name: str, content: bytes, act
 
 
 @transaction.atomic
+def map_headings(*, import_id: int, choices: Mapping[str, Choice], actor: Actor, now: datetime) -> None:
+    """Remember what the headings mean, and have the file checked again."""
+    job = _locked(import_id, actor)
+    if not job.mappable:
+        raise Refused(_("Die Spalten dieses Imports lassen sich nicht mehr zuordnen. Bitte die Datei neu hochladen."))
+    mapping.remember(job, choices, actor, now)
+    Import.objects.filter(pk=job.pk).update(state=State.CHECKING, user=actor.user, attempts=0, mappable=False)
+    work.start(job.pk)
+
+
+@transaction.atomic
 def confirm(*, import_id: int, digest: str, actor: Actor) -> None:
     """`digest` is that of the preview which the user has seen."""
     job = _waiting(import_id, actor)
     if digest != job.digest:
         raise Outdated(_("Die Vorschau hat sich geändert. Bitte prüfen Sie sie noch einmal."))
-    Import.objects.filter(pk=job.pk).update(state=State.APPLYING, user=actor.user, attempts=0)
+    Import.objects.filter(pk=job.pk).update(state=State.APPLYING, user=actor.user, attempts=0, mappable=False)
     work.start(job.pk)
 
 
 @transaction.atomic
 def discard(*, import_id: int, actor: Actor) -> None:
-    Import.objects.filter(pk=_waiting(import_id, actor).pk).update(state=State.DISCARDED, content=b"")
+    job = _waiting(import_id, actor)
+    Import.objects.filter(pk=job.pk).update(state=State.DISCARDED, content=b"", mappable=False)
+
+
+def _locked(import_id: int, actor: Actor) -> Import:
+    job = Import.objects.permitted(actor).select_for_update().defer("content").get(pk=import_id)
+    actor.require(job.importer.right, job.owner_id)
+    return job
 
 
 def _waiting(import_id: int, actor: Actor) -> Import:
-    job = Import.objects.permitted(actor).select_for_update().defer("content").get(pk=import_id)
-    actor.require(job.importer.right, job.owner_id)
+    job = _locked(import_id, actor)
     if job.state != State.READY:
         raise Refused(_("Dieser Import wartet nicht auf eine Bestätigung."))
     return job

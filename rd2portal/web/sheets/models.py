@@ -43,6 +43,8 @@ class Import(models.Model):
     attempts = models.PositiveSmallIntegerField(_("Versuche"), default=0)
     report = models.JSONField(_("Bericht"), default=dict, blank=True)
     digest = models.CharField(_("Fingerabdruck der Vorschau"), max_length=64, blank=True)
+    # The file is kept, so that it can be read again once a clerk has mapped its headings.
+    mappable = models.BooleanField(_("Spalten zuordenbar"), default=False, db_index=True)
 
     objects = OwnedQuerySet["Import"].as_manager()
 
@@ -65,5 +67,30 @@ class Import(models.Model):
         return self.state in BUSY
 
     @property
+    def asked(self) -> str:
+        """The letters of the columns that the report asks about, by which a form shows that it answers this one."""
+        return " ".join(question["letter"] for question in self.report.get("questions", ()))
+
+    @property
     def tone(self) -> str:
         return _TONES.get(self.state, "secondary")
+
+
+class HeadingChoice(models.Model):
+    """What a partner's clerks have said that a heading in their files means."""
+
+    owner = models.ForeignKey(Partner, models.CASCADE, verbose_name=_("Mandant"), related_name="+")
+    kind = models.CharField(_("Tabelle"), max_length=40)
+    heading = models.CharField(_("Überschrift"), max_length=600)  # As `cells.fold` leaves it.
+    key = models.CharField(_("Spalte"), max_length=80, blank=True)  # Empty: not to be imported.
+    unit = models.CharField(_("Einheit"), max_length=10, blank=True)
+
+    objects = OwnedQuerySet["HeadingChoice"].as_manager()
+
+    class Meta:
+        verbose_name = _("Spaltenzuordnung")
+        verbose_name_plural = _("Spaltenzuordnungen")
+        constraints = [models.UniqueConstraint(name="heading_once", fields=["owner", "kind", "heading"])]
+
+    def __str__(self) -> str:
+        return self.heading

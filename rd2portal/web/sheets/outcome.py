@@ -9,13 +9,14 @@ from typing import Any
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
+from rd2portal.market.wording import say
 from rd2portal.web.sheets.importers import Change
-from rd2portal.web.sheets.table import Remarks, Table
+from rd2portal.web.sheets.table import Remark, Remarks, Table
 from rd2portal.web.submissions import REFUSALS, reasons
 
 SHOWN_CHANGES = 200
 SHOWN_DIFFERENCES = 60
-_TRIAL_BATCH = 50  # On SQLite nobody else can write during a batch.
+_TRIAL_BATCH = 20  # On SQLite nobody else can write during a batch.
 
 
 class Outcome:
@@ -27,7 +28,7 @@ class Outcome:
         self._shown: list[dict[str, Any]] = []
         self._digest = hashlib.sha256()
 
-    def apply(self, changes: Iterable[Change]) -> None:
+    def apply(self, changes: Iterable[Change], *, review: bool = False) -> None:
         """The caller holds a transaction, and rolls it back if the table has errors afterwards."""
         for change in changes:
             self._advance(100 * self._places[change.row] // len(self._places))
@@ -35,17 +36,33 @@ class Outcome:
             if change.differences:
                 try:
                     with transaction.atomic():
-                        change.apply()
+                        made = change.apply()
                 except (*REFUSALS, PermissionDenied) as refusal:
                     for reason in reasons(refusal):
                         self.table.error(change.row, "", f"{change.subject}: {reason}")
+                else:
+                    if review:
+                        self._review(change, made)
+
+    def _review(self, change: Change, made: object) -> None:
+        """A draft may break the rules, so nothing that sending would say keeps the file out."""
+        try:
+            with transaction.atomic():
+                findings = list(change.review(made)) if change.review else []
+        except REFUSALS as refusal:
+            for reason in reasons(refusal):
+                self.table.obstacles.add(Remark(reason))
+            return
+        for finding in findings:
+            remarks = self.table.obstacles if finding.is_error else self.table.warnings
+            remarks.add(Remark(say(finding.message), change.row))
 
     def try_out(self, changes: Iterable[Change]) -> None:
-        """Learn what the use cases would refuse, and keep nothing."""
+        """Learn what the use cases would refuse and what sending would find, and keep nothing."""
         pending = iter(changes)
         while batch := list(islice(pending, _TRIAL_BATCH)):
             with transaction.atomic():
-                self.apply(batch)
+                self.apply(batch, review=True)
                 transaction.set_rollback(True)
 
     def _note(self, change: Change) -> None:
@@ -77,6 +94,8 @@ class Outcome:
             "more": self.counts["new"] + self.counts["changed"] - len(self._shown),
             "errors": _listed(self.table.errors),
             "warnings": _listed(self.table.warnings),
+            "obstacles": _listed(self.table.obstacles),
+            "questions": list(map(asdict, self.table.questions)),
         }
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
-from django.http import Http404, HttpRequest, HttpResponseBase, HttpResponseRedirect
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, HttpResponseRedirect
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.functional import cached_property
@@ -13,14 +13,16 @@ from django.utils.translation import gettext_lazy
 
 from rd2portal.formats.days import german_day
 from rd2portal.market.access import Right
+from rd2portal.market.errors import Outdated
 from rd2portal.web import exports
 from rd2portal.web.sheets import imports, limits
 from rd2portal.web.sheets.downloads import download
-from rd2portal.web.sheets.forms import ExportForm, UploadForm
+from rd2portal.web.sheets.forms import ExportForm, HeadingsForm, UploadForm
 from rd2portal.web.sheets.importers import Importer, Scope, importers
 from rd2portal.web.sheets.models import Import, State
 from rd2portal.web.sheets.progress import percent_of
-from rd2portal.web.views import ActionView, FormPage, ObjectPage, Page, PortalView
+from rd2portal.web.sheets.table import Question
+from rd2portal.web.views import ActionView, FormPage, ObjectMixin, ObjectPage, Page, PortalView
 
 RECENT_IMPORTS = 20
 
@@ -28,12 +30,14 @@ RECENT_IMPORTS = 20
 class IndexPage(Page):
     template_name = "sheets/index.html"
     title = gettext_lazy("Import und Export")
-    intro = gettext_lazy("Tabellen als XLSX oder CSV. Ein Import wird ganz oder gar nicht übernommen.")
+    intro = gettext_lazy("Tabellen als XLSX, ODS oder CSV. Ein Import wird ganz oder gar nicht übernommen.")
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         jobs = Import.objects.permitted(self.request.actor).select_related("owner", "user").defer("content", "report")
+        roles = set(self.request.market_roles.values())
+        offered = (each for each in importers.values() if not each.roles or roles.intersection(each.roles))
         return super().get_context_data(
-            importers=sorted(importers.values(), key=lambda importer: importer.order),
+            importers=sorted(offered, key=lambda importer: importer.order),
             jobs=jobs.order_by("-pk")[:RECENT_IMPORTS],
             **kwargs,
         )
@@ -109,11 +113,42 @@ class ImportPage(ObjectPage[Import]):
         job = self.object
         return super().get_context_data(
             report=job.report,
+            open_questions=[each for each in job.report.get("questions", ()) if each["open"]],
             percent=percent_of(job) if job.is_busy else None,
             may_import=self.request.actor.may(job.importer.right, job.owner_id),
             list_url=reverse(job.importer.leads_to) if job.state == State.DONE else "",
             **kwargs,
         )
+
+
+class HeadingsPage(ObjectMixin[Import], FormPage[HeadingsForm]):
+    template_name = "sheets/headings.html"
+    title = gettext_lazy("Spalten zuordnen")
+    intro = gettext_lazy("Die Zuordnung wird gemerkt und gilt auch für die nächsten Dateien dieser Tabelle.")
+    queryset = Import.objects.defer("content")
+    form_class = HeadingsForm
+
+    def check_access(self) -> None:
+        self.request.actor.require(self.object.importer.right, self.object.owner_id)
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        if not self.object.mappable:
+            return HttpResponseRedirect(self.object.get_absolute_url())
+        return super().get(request, *args, **kwargs)
+
+    def get_form_kwargs(self) -> dict[str, Any]:
+        questions = [Question(**each) for each in self.object.report.get("questions", ())]
+        return super().get_form_kwargs() | {"importer": self.object.importer, "questions": questions}
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(object=self.object, **kwargs)
+
+    def perform(self, form: HeadingsForm) -> str:
+        job = self.object
+        if self.request.POST.get("asked") != job.asked:
+            raise Outdated(_("Die Vorschau hat sich geändert. Bitte prüfen Sie sie noch einmal."))
+        imports.map_headings(import_id=job.pk, choices=form.choices, actor=self.request.actor, now=timezone.now())
+        return job.get_absolute_url()
 
 
 class Confirm(ActionView[Import]):

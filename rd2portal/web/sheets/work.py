@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from django.db import InterfaceError, OperationalError, transaction
-from django.db.models import F
+from django.db.models import F, Q
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -14,6 +14,7 @@ from rd2portal.exchange.locks import alone, take_turn
 from rd2portal.exchange.wake import wake
 from rd2portal.market.access import Actor
 from rd2portal.market.audit import Action
+from rd2portal.web.sheets import mapping
 from rd2portal.web.sheets.importers import Scope
 from rd2portal.web.sheets.models import BUSY, Import, State
 from rd2portal.web.sheets.outcome import Outcome
@@ -42,9 +43,9 @@ def catch_up(now: datetime) -> None:
 
 
 def _due(now: datetime) -> list[int]:
-    forgotten = Import.objects.filter(state=State.READY, created_at__lt=now - PREVIEW_KEPT)
+    forgotten = Import.objects.filter(Q(state=State.READY) | Q(mappable=True), created_at__lt=now - PREVIEW_KEPT)
     if forgotten.exists():  # On SQLite even an update of nothing waits for the other writers.
-        forgotten.update(state=State.DISCARDED, content=b"")
+        forgotten.exclude(state__in=BUSY).update(state=State.DISCARDED, content=b"", mappable=False)
     return list(Import.objects.filter(state__in=BUSY).order_by("pk").values_list("pk", flat=True))
 
 
@@ -71,17 +72,18 @@ def _work_on(job: Import) -> None:
     from rd2portal.web.sheets.reader import read_table  # Late: openpyxl is slow to load, and seldom needed.
 
     scope = Scope(actor=Actor.for_user(job.user), owner=job.owner, now=timezone.now())
-    table = read_table(bytes(job.content), job.importer.columns)
+    table = read_table(bytes(job.content), job.importer.columns, mapping.choices_for(job.importer, job.owner_id))
     if not scope.actor.may(job.importer.right, job.owner_id):
         table.error(None, "", _("Ihre Rolle bei diesem Marktpartner erlaubt das nicht."))
     if not table.rows and not table.errors.count:
         table.error(None, "", _("Unter der Kopfzeile steht keine Zeile."))
     outcome = Outcome(table, Progress(job))
-    if not table.errors.count:
-        if job.state == State.CHECKING:
-            outcome.try_out(job.importer.plan(table, scope))
-        elif _commit(job, outcome, scope):
+    if job.state == State.APPLYING and not table.errors.count:
+        if _commit(job, outcome, scope):
             return
+        outcome = Outcome(table)  # The stored data have moved on, so there is a new preview.
+    if not table.errors.count:
+        outcome.try_out(job.importer.plan(table, scope))
     changes = outcome.counts["new"] + outcome.counts["changed"]
     state = State.INVALID if table.errors.count else State.READY if changes else State.UNCHANGED
     _finish(job, state, outcome.report() | {"outdated": job.state == State.APPLYING}, outcome.digest)
@@ -98,10 +100,13 @@ def _commit(job: Import, outcome: Outcome, scope: Scope) -> bool:
     IMPORTED.record(
         job, actor=scope.actor, owner_id=job.owner_id, now=scope.now, after={"kind": job.kind, **outcome.counts}
     )
-    _finish(job, State.DONE, outcome.report())
+    previewed = {name: job.report[name] for name in ("warnings", "obstacles") if name in job.report}
+    _finish(job, State.DONE, outcome.report() | previewed)
     return True
 
 
 def _finish(job: Import, state: State, report: dict[str, Any], digest: str = "") -> None:
-    ended = {} if state == State.READY else {"content": b""}
-    Import.objects.filter(pk=job.pk, state=job.state).update(state=state, report=report, digest=digest, **ended)
+    mappable = state != State.DONE and bool(report.get("questions"))
+    ended = {} if state == State.READY or mappable else {"content": b""}
+    unchanged = Import.objects.filter(pk=job.pk, state=job.state)
+    unchanged.update(state=state, report=report, digest=digest, mappable=mappable, **ended)

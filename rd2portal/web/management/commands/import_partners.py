@@ -7,14 +7,16 @@ from django.db import transaction
 from django.utils import timezone, translation
 
 from rd2portal.market.access import COMMAND_LINE
-from rd2portal.web.sheets import partners
+from rd2portal.web.sheets import mapping, partners
 from rd2portal.web.sheets.limits import MAX_BYTES
 from rd2portal.web.sheets.outcome import Outcome
 from rd2portal.web.sheets.reader import read_table
 
 
 class Command(BaseCommand):
-    help = "Register or update partners from a CSV or XLSX table with the columns mp_id, scheme, role, name, hosted."
+    help = (
+        "Register or update partners from a CSV, XLSX or ODS table with the columns mp_id, scheme, role, name, hosted."
+    )
     requires_system_checks = ()
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -24,7 +26,7 @@ class Command(BaseCommand):
     def handle(self, *, file: Path, **options: Any) -> str:
         try:
             with file.open("rb") as opened:
-                table = read_table(opened.read(MAX_BYTES + 1), partners.COLUMNS)
+                table = read_table(opened.read(MAX_BYTES + 1), partners.COLUMNS, mapping.ignoring(partners.IGNORED))
         except OSError as error:
             raise CommandError(f"Cannot read {file}: {error.strerror}.") from error
         for warning in table.warnings.kept:
