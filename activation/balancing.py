@@ -57,7 +57,7 @@ def _kept(draft: Draft, told: Told) -> dict[int, tuple[Transfer, ...]]:
     order = draft.order or (draft.source if informs else None)
     if order is None:
         return {}
-    kept = {}
+    kept: dict[int, tuple[Transfer, ...]] = {}
     for earlier in filter(None, (answer_to(order), order) if informs else (order, answer_to(order))):
         said, transfers = instructions_in(earlier.curves, order.curves), earlier.transfers
         for position in range(1, quarter_hours(draft.day) + 1):

@@ -121,7 +121,7 @@ def profiles(owner_id: int, resources: Iterable[Facts], day: date, named: Named 
         for code, facts in known.items()
     }
     for code, members in below.items():
-        powers = [facts and facts.rated_power for facts in members]
+        powers = [facts.rated_power if facts else None for facts in members]
         rated = sum(filter(None, powers), ZERO) if powers and all(powers) else None
         made[code] = replace(made[code], members=[made[facts.code] for facts in members if facts], rated=rated)
     return {facts.code: made[facts.code] for facts in wanted}
@@ -175,6 +175,7 @@ def _plan(rated: Decimal, *row: Decimal | None) -> Plan:
         net = feed_in - draw - ordered
         feed_in, draw = max(net, ZERO), max(-net, ZERO)
     feed_in = _least(feed_in, usable, adjusted, available if estimated or ordered else None) or ZERO
+    room_down: Decimal | None
     if rdv_down is not None:
         room_down = max(rdv_down - ordered, ZERO)
     else:
