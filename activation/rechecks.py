@@ -4,9 +4,10 @@ from datetime import datetime
 
 from django.utils.translation import gettext as _
 
-from activation import freezing
+from activation import informing
 from activation.models import Activation, Draft
 from activation.stages import assess
+from activation.timeline import freezing
 from rd2portal.exchange.models import Document, Status
 from rd2portal.formats.days import german_day
 from rd2portal.formats.findings import weigh
@@ -34,6 +35,8 @@ def _require_current_basis(document: Document, activation: Activation, draft: Dr
     if basis and not basis.current:
         text = _("%(document)s beruht auf dem Abruf %(basis)s, der inzwischen geändert oder zurückgezogen wurde.")
         raise Refused(text % {"document": document, "basis": basis})
+    if draft:
+        informing.require_confirmed_values(draft)
 
 
 def _require_fitting_master_data(document: Document, activation: Activation) -> None:

@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Any
 from uuid import UUID
 
 from django.db.models import QuerySet
@@ -12,17 +11,18 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from activation import books, freezing, rules
+from activation import books, informing, rules
 from activation.advice import advise
-from activation.drafts import DISCARDED
+from activation.drafts import Drafts
 from activation.models import Activation, Draft
 from activation.pages import wording
 from activation.queries import last_answer
 from activation.stages import Assessment, assess
+from activation.timeline import freezing
 from activation.totals import totals
 from activation.ways import Way, way_of
 from rd2portal.exchange import numbering, sending
-from rd2portal.exchange.drafts.flow import Flow, Parcel, chunks
+from rd2portal.exchange.drafts.flow import Parcel, chunks
 from rd2portal.exchange.drafts.review import Checked, Line, Review
 from rd2portal.exchange.locks import take_turns
 from rd2portal.exchange.models import Document
@@ -39,10 +39,6 @@ from rd2portal.market.errors import NotConformant, Outdated, Refused
 
 SENT = Action("activation.sent", gettext_lazy("Abrufentwurf abgeschickt"))
 
-_LOGGED = (
-    *("document_type", "status", "process_type", "control_area", "planning_id", "planning_version"),
-    *("packed_curves", "packed_transfers"),
-)
 _PREFIXES = {codes.ORDER: "ACO", codes.RESPONSE: "ACR", codes.UPDATE: "AAR"}
 
 
@@ -99,12 +95,9 @@ def sent_with(draft_id: int) -> list[Activation]:
     return list(Activation.objects.filter(draft__batch__in=batch).order_by("day"))
 
 
-class ActivationFlow(Flow[Draft]):
-    name = "activations"
+class ActivationFlow(Drafts):
     title = gettext_lazy("Abrufentwürfe")
     list_url_name = "activation:drafts"
-    model = Draft
-    discarded = DISCARDED
 
     def rows(self) -> QuerySet[Draft]:
         return Draft.objects.select_related("owner", "order", "replaces", "source")
@@ -122,15 +115,6 @@ class ActivationFlow(Flow[Draft]):
     def is_sent(self, draft: Draft) -> bool:
         return draft.sent_id is not None
 
-    def open(self, actor: Actor, draft_id: int, revision: int | None = None) -> Draft:
-        draft = super().open(actor, draft_id, revision)
-        if draft.sent_id:
-            raise Refused(_("Der Entwurf wurde schon gesendet. Änderungen gehen als neue Version hinaus."))
-        return draft
-
-    def state(self, draft: Draft) -> dict[str, Any]:
-        return {name.removeprefix("packed_"): getattr(draft, name) for name in _LOGGED}
-
     def url_after(self, documents: Sequence[Document]) -> str:
         if len(documents) == 1:
             return Activation.objects.get(document=documents[0]).get_absolute_url()
@@ -139,19 +123,18 @@ class ActivationFlow(Flow[Draft]):
     def check(self, actor: Actor, drafts: Sequence[Draft], now: datetime) -> Review:
         directory, lines, composable = Directory(), [], []
         for draft in drafts:
-            title, gist = str(draft), f"{wording.kind(draft)}: {wording.gist(draft)}"
             try:
                 checked = _checked(draft, directory, now)
             except Refused as refusal:
-                lines.append(Line(draft=draft, title=title, gist=gist, refusal=str(refusal)))
+                lines.append(Line(draft=draft, title=str(draft), gist=_gist(draft), refusal=str(refusal)))
                 continue
             way = checked.way
             composable.append((draft, way))
             lines.append(
                 Line(
                     draft=draft,
-                    title=f"{way.name} {title}".strip(),
-                    gist=gist,
+                    title=f"{way.name} {draft}".strip(),
+                    gist=_gist(draft),
                     receivers=[way.receiver.mp_id],
                     findings=checked.findings,
                     content=checked.content,
@@ -179,6 +162,10 @@ class ActivationFlow(Flow[Draft]):
 
 
 FLOW = ActivationFlow()
+
+
+def _gist(draft: Draft) -> str:
+    return f"{wording.kind(draft)}: {wording.gist(draft)}"
 
 
 def _clash(drafts: Sequence[Draft]) -> str:
@@ -222,6 +209,7 @@ def _require_up_to_date(draft: Draft) -> None:
     basis = draft.order or draft.source
     if basis and not basis.current and not draft.only_ends:
         raise Outdated(_("Der zugrunde liegende Abruf gilt so nicht mehr. Bitte von seiner gültigen Version ausgehen."))
+    informing.require_confirmed_values(draft)
     if draft.order and draft.document_type == codes.RESPONSE and last_answer(draft.order) not in (None, draft.replaces):
         raise Outdated(_("Der Abruf wurde inzwischen beantwortet."))
 

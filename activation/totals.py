@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
+from activation import coverage
 from activation.curves import span
 from activation.models import Draft
 from activation.ways import Way
@@ -27,4 +28,4 @@ def totals(drafts: Sequence[tuple[Draft, Way]], now: datetime) -> list[Total]:
     starts, ends = [start for start, _end in spans if start], [end for _start, end in spans if end]
     if starts:
         found.append(Total(_("Zeitraum"), f"{display.instant(min(starts))} – {display.instant(max(ends))}"))
-    return found
+    return found + coverage.totals([draft for draft, _way in orders], now)

@@ -17,7 +17,7 @@ from rd2portal.exchange.drafts.flow import Flow, Parcel
 from rd2portal.exchange.drafts.review import Checked, Line, Review, Total
 from rd2portal.exchange.models import Document
 from rd2portal.formats.days import midnight
-from rd2portal.formats.findings import Finding
+from rd2portal.formats.findings import Finding, weigh
 from rd2portal.formats.parties import Role
 from rd2portal.formats.stammdaten import codes
 from rd2portal.formats.stammdaten.values import Cluster, ControlGroup, ControllableResource, MasterDataDocument
@@ -27,6 +27,7 @@ from rd2portal.market.directory import Directory
 from rd2portal.market.errors import NotConformant, Refused
 from rd2portal.market.models import Partner
 from rd2portal.web import display
+from stammdaten import plausibility
 from stammdaten.books import Books
 from stammdaten.drafts import DISCARDED, type_for
 from stammdaten.handler import own_objections
@@ -149,7 +150,7 @@ def end_existence(*, actor: Actor, resource_id: int, day: date, now: datetime) -
 
 
 def _release(actor: Actor, drafts: Sequence[Draft], now: datetime) -> Release:
-    release = Release()
+    release, severities = Release(), Directory().severities
     for owner in Partner.objects.filter(pk__in={draft.owner_id for draft in drafts}).order_by("pk"):
         books, own = Books(owner), [draft for draft in drafts if draft.owner_id == owner.pk]
         books.load(draft.code for draft in own)
@@ -157,6 +158,8 @@ def _release(actor: Actor, drafts: Sequence[Draft], now: datetime) -> Release:
         for draft in own:
             if draft.valid_from is None:
                 raise Refused(_("%(draft)s: „Gültig ab“ fehlt.") % {"draft": draft})
+            held = on(books.timeline(draft.code), draft.valid_from)
+            release.findings += weigh(plausibility.doubts(draft.value, held.value if held else None), severities)
             alone = draft.pk if draft.document_type == codes.BALANCE_GROUPS else 0
             key = (_ORDER.index(draft.document_type), draft.valid_from, _status(books, draft, draft.valid_from), alone)
             parcels[key].append(draft.value)

@@ -21,6 +21,7 @@ OURS = ("rd2portal", "stammdaten", "activation", "acknowledgements")
 SETTINGS = {
     *("partner", "membership", "balancegroup", "formatpin", "ackdeadline", "ruleseverity"),
     *("channel", "mailbox", "certificate", "user", "group", "socialaccount"),
+    *("webhook", "contact", "cellseverity", "price"),
 }
 NO_INLINES = {f"{name}-{key}_FORMS": 0 for name in ("pins", "deadlines") for key in ("TOTAL", "INITIAL")}
 

@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from activation import drafts, release
+from activation import coverage, drafts, release
 from activation.models import Draft
 from activation.pages import series, wording
 from activation.pages.editor import Editor
@@ -85,7 +85,7 @@ class PreviewPage(_DraftPage):
     right = Right.EDIT
 
     def page(self) -> HttpResponse:
-        days = []
+        days: list[dict[str, Any]] = []
         for draft in release.batch_of(self.object):
             checked = release.preview(draft, timezone.now())
             if not checked.conformant:
@@ -98,7 +98,8 @@ class PreviewPage(_DraftPage):
                     **wording.drawn(draft, None, checked.way.rated_power),
                 }
             )
-        return self.show(days=days, way=way_of(self.object, timezone.now()))
+        sums = coverage.totals([each["draft"] for each in days], timezone.now())
+        return self.show(days=days, totals=sums, way=way_of(self.object, timezone.now()))
 
 
 class SendDraft(ActionView[Draft]):
