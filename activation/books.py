@@ -14,7 +14,7 @@ from activation.queries import rated_power
 from activation.stages import Assessment, is_forward
 from activation.timeline import drawing
 from activation.timeline.drawing import Row
-from rd2portal.exchange import outcome
+from rd2portal.exchange import batching, bulk, outcome
 from rd2portal.exchange.models import NOT_IN_EFFECT, Direction, Document
 from rd2portal.formats.activation import codes
 from rd2portal.formats.activation.values import ActivationDocument
@@ -45,7 +45,7 @@ def entry(
     outgoing = document.direction == Direction.OUT
     activation: Row = Activation(
         owner_id=document.owner_id,
-        document_id=document.pk,
+        document=document,
         outgoing=outgoing,
         peer=document.peer,
         identification=value.document_id,
@@ -85,12 +85,17 @@ def entry(
 
 def store(entries: Sequence[Row]) -> None:
     """Save what `entry` has made. The number of statements does not grow with the number of entries."""
-    Activation.objects.bulk_create(entries)
-    for answer in entries:
+    first_versions = [row for row in entries if row.alone]
+    others = [row for row in entries if not row.alone]
+    if first_versions:
+        batching.insert(*first_versions)
+    if spans := _spans([[row] for row in first_versions], {}):
+        batching.insert(*spans)
+    Activation.objects.bulk_create(others)
+    for answer in others:
         if answer.order and answer.order.addressee != answer.author:  # It has taken the resource over.
             Activation.objects.filter(pk=answer.order_id).update(addressee=answer.author)
-    _draw([[row] for row in entries if row.alone], {})
-    settle(*(row for row in entries if not row.alone))
+    settle(*others)
 
 
 def settle(*activations: Activation, travelled: bool = False) -> None:
@@ -116,7 +121,7 @@ def settle(*activations: Activation, travelled: bool = False) -> None:
         orders = [versions for versions in documents if versions[0].is_order]
         for stale in chunks(row.pk for versions in orders for row in versions):
             OrderedSpan.objects.filter(order__in=stale).delete()
-        _draw(orders, answers)
+        bulk.insert(_spans(orders, answers))
         for activation in chunk:
             for name in _FLAGS:
                 setattr(activation, name, getattr(rows[activation.pk], name))
@@ -181,6 +186,5 @@ def _save_flags(rows: Iterable[Row]) -> None:
         Activation.objects.filter(pk__in=pks).update(**dict(zip(_FLAGS, flags, strict=True)))
 
 
-def _draw(orders: Iterable[Sequence[Row]], answers: dict[int, list[Row]]) -> None:
-    fields = (each for versions in orders for each in drawing.spans(versions, answers, rated_power))
-    OrderedSpan.objects.bulk_create(OrderedSpan(**each) for each in fields)
+def _spans(orders: Iterable[Sequence[Row]], answers: dict[int, list[Row]]) -> list[OrderedSpan]:
+    return [OrderedSpan(**fields) for versions in orders for fields in drawing.spans(versions, answers, rated_power)]

@@ -12,7 +12,7 @@ from activation.parties import case_of, in_charge, known_facts, may_request
 from activation.timeline.endings import Ending, ending
 from rd2portal.exchange.models import Document, Status
 from rd2portal.formats.activation import codes
-from rd2portal.formats.activation.step_checks import check_as
+from rd2portal.formats.activation.step_checks import check_as, in_step
 from rd2portal.formats.activation.steps import Step, find_steps
 from rd2portal.formats.activation.values import ActivationDocument
 from rd2portal.formats.codes import label
@@ -216,7 +216,7 @@ class _Review:
             yield from (replace(finding, severity=Severity.WARNING) for finding in doubts)
         elif step:
             yield from check_as(value, step)
-            yield from footnotes.check(value, step, facts, self.owner)
+            yield from in_step(value, step, footnotes.check(value, step, facts, self.owner))
         else:
             yield rules.CASE.finding(
                 ("series", 0, "status"),

@@ -1,17 +1,22 @@
-"""A clock that tests move. Intake, delivery and pages all ask `django.utils.timezone.now`."""
+"""A clock that stands still until a test moves it."""
 
 from datetime import timedelta
 
 import pytest
+import time_machine
 from django.utils import timezone
 
 
 class Clock:
-    def __init__(self):
-        self.now = timezone.now()
+    def __init__(self, traveller):
+        self.traveller = traveller
+
+    @property
+    def now(self):
+        return timezone.now()
 
     def set(self, instant):
-        self.now = instant
+        self.traveller.move_to(instant.timestamp())
         return self.now
 
     def advance(self, **span):
@@ -19,7 +24,6 @@ class Clock:
 
 
 @pytest.fixture
-def clock(monkeypatch):
-    clock = Clock()
-    monkeypatch.setattr(timezone, "now", lambda: clock.now)
-    return clock
+def clock():
+    with time_machine.travel(timezone.now().timestamp(), tick=False) as traveller:
+        yield Clock(traveller)

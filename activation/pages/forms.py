@@ -1,6 +1,7 @@
 """The small forms that the composer and the grid share: a measure, and what a document says beside its values."""
 
 from collections.abc import Iterable
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -8,7 +9,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from activation.curves import Curve
-from activation.measures import Measure
+from activation.measures import Measure, days_of
 from activation.pages import clock, series
 from activation.pages.grid import read_quantity
 from activation.ways import Way
@@ -76,6 +77,7 @@ class MeasureForm(forms.Form):
         given = self.cleaned_data
         try:
             start, end = clock.read_span(self.day, given.get("start", ""), given.get("end", ""))
+            days_of([Measure(start, end, Decimal(0))])
         except Refused as refusal:
             raise ValidationError({"start": str(refusal)}) from refusal
         if not self.errors:

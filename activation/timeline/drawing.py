@@ -5,9 +5,10 @@ The migration that built the timeline for older data runs this on its own models
 
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from datetime import datetime
 from decimal import Decimal
 from functools import cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from activation.curves import Curve
 from activation.timeline import folding
@@ -47,35 +48,47 @@ def is_sent(row: Row) -> bool:
     return row.sending not in _UNSENT
 
 
+class _Hop(NamedTuple):
+    status: str
+    delivered_at: datetime | None
+    decided_at: datetime | None
+    routing: dict[str, Any] | None
+
+
 def note_arrivals(rows: Sequence[Row], documents: Any, answered: Container[int]) -> None:
-    """Set `arrived_at` and `refused` of requests by their last hop that the ledger knows. Two queries; saves nothing.
+    """Set `arrived_at` and `refused` of requests by the last hop that the ledger knows. Saves nothing.
 
     A request has arrived once that hop's receiver has accepted or answered it, and then as of its delivery.
     """
     if not rows:
         return
-    columns = ("peer", "status", "delivered_at", "decided_at")
     own = [row.document_id for row in rows if row.outgoing]
-    hops = {pk: hop for pk, *hop in documents.filter(pk__in=own).values_list("pk", *columns)}
+    first_hops = {pk: _Hop(*hop) for pk, *hop in documents.filter(pk__in=own).values_list("pk", *_Hop._fields)}
     # A forward's parent is the data provider's row, and that one's parent is the row of a sender who is hosted too.
     received = documents.filter(parent__in=own, direction=Direction.IN, format=versions.ACTIVATION).values("pk")
     forwards = documents.filter(direction=Direction.OUT, format=versions.ACTIVATION).order_by("pk")
     onward = defaultdict(list)
     for parents, origin in ((received, "parent__parent"), ([row.document_id for row in rows], "parent")):
-        for pk, *hop in forwards.filter(parent__in=parents).values_list(origin, *columns):
-            onward[pk].append(hop)
+        for pk, *hop in forwards.filter(parent__in=parents).values_list(origin, *_Hop._fields):
+            onward[pk].append(_Hop(*hop))
     for row in rows:
         further = onward[row.document_id]
-        to_addressee = [hop for hop in further if hop[0] == row.addressee] or further
-        last = to_addressee[-1] if to_addressee else hops.get(row.document_id)
-        if last is None:
-            continue
-        _peer, status, delivered_at, decided_at = last
-        row.refused = bool(further) and status == Status.REJECTED
-        if status == Status.REJECTED:
-            row.arrived_at = None
-        elif row.arrived_at is None and (status == Status.ACCEPTED or row.pk in answered):
-            row.arrived_at = delivered_at or decided_at or row.issued_at
+        # What releases a former agent says nothing about the order, unless nobody else gets it.
+        hops = [hop for hop in further if not (hop.routing or {}).get("withdrawn")] or further
+        if hops or row.outgoing:
+            _note_arrival(row, hops or [first_hops[row.document_id]], row.pk in answered)
+            row.refused = bool(further) and row.refused
+
+
+def _note_arrival(row: Row, hops: Sequence[_Hop], is_answered: bool) -> None:
+    """There are several hops where the resource has changed hands."""
+    accepted = [hop for hop in hops if hop.status == Status.ACCEPTED]
+    row.refused = not accepted and hops[-1].status == Status.REJECTED
+    if row.refused:
+        row.arrived_at = None
+    elif row.arrived_at is None and (accepted or is_answered):
+        hop = accepted[0] if accepted else hops[-1]
+        row.arrived_at = hop.delivered_at or hop.decided_at or row.issued_at
 
 
 def answers_by_order(rows: Iterable[Row]) -> dict[int, list[Row]]:
@@ -104,29 +117,29 @@ def starts_of(rows: Sequence[Row]) -> Iterator[int]:
 
 def spans(rows: Sequence[Row], answers: Mapping[int, Sequence[Row]], rated: RatedPower) -> Iterator[dict[str, Any]]:
     """The fields of each OrderedSpan of one order, from all its versions."""
-    sent = {row.pk: row for row in rows if is_sent(row)}
-    starts = starts_of(list(sent.values()))
-    folded = [_version(row, start, answers.get(row.pk, ())) for row, start in zip(sent.values(), starts, strict=True)]
+    sent = [row for row in rows if is_sent(row)]
+    numbered = enumerate(zip(sent, starts_of(sent), strict=True))
+    folded = [_version(key, row, start, answers.get(row.pk, ())) for key, (row, start) in numbered]
     head = next((row for row in rows if row.current), rows[-1])
-    rated_power = cache(lambda pk: rated(sent[pk]))
+    rated_power = cache(lambda key: rated(sent[key]))
     for direction, first, last, entry in folding.fold(folded):
         row, confirmed = sent[entry.version], entry.confirmed
-        start = midnight(row.day)
+        start, is_answered = midnight(row.day), entry.answer is not None
         yield {
             **{name: getattr(row, name) for name in ("owner_id", "resource", "day", "status", "outgoing", "author")},
             **entry.cell._asdict(),
             "direction": direction,
             "starts_at": start + (first - 1) * QUARTER_HOUR,
             "ends_at": start + last * QUARTER_HOUR,
-            "order_id": row.pk,
-            "head_id": row.pk if entry.state == folding.State.REJECTED else head.pk,
+            "order": row,
+            "head": row if entry.state == folding.State.REJECTED else head,
             "state": entry.state.value,
             "requester": entry.requester,
             "answer_id": entry.answer,
             "confirmed": confirmed.value if confirmed else None,
             "confirmed_type": confirmed.business_type if confirmed else "",
             "confirmed_unit": confirmed.unit if confirmed else "",
-            "deviates": bool(entry.answer) and folding.deviates(entry.cell, confirmed, partial(rated_power, row.pk)),
+            "deviates": is_answered and folding.deviates(entry.cell, confirmed, partial(rated_power, entry.version)),
         }
 
 
@@ -139,9 +152,9 @@ def answer_deviates(order: Row, answer: Row, rated: RatedPower) -> bool:
     )
 
 
-def _version(row: Row, start: int, answers: Sequence[Row]) -> folding.Version:
+def _version(key: int, row: Row, start: int, answers: Sequence[Row]) -> folding.Version:
     return folding.Version(
-        key=row.pk,
+        key=key,
         cells=folding.cells_of(curves_of(row)),
         counts_from=start,
         arrived=row.arrived_at is not None or not is_request(row),
