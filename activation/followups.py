@@ -7,32 +7,24 @@ from typing import Any
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import Q
-from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django_stubs_ext import StrOrPromise
 
-from activation import members
+from activation import informing
 from activation.curves import Curve, Transfer
+from activation.deriving import Derivation, derive
 from activation.drafts import blank, save_draft, store, successor
 from activation.models import Activation, Draft
-from activation.queries import compare, last_answer
+from activation.queries import last_answer
 from activation.timeline import withdrawing
-from activation.ways import Way, answer_step, answer_way, choose, order_ways, require_facts, way_of
+from activation.ways import answer_step, answer_way, require_facts, way_of
 from rd2portal.exchange.locks import take_turn
 from rd2portal.formats.activation import codes
-from rd2portal.formats.activation.steps import Usage
 from rd2portal.formats.parties import Role
 from rd2portal.market.access import Actor, Right
 from rd2portal.market.directory import Directory
 from rd2portal.market.errors import Refused
-from stammdaten.values import CR, SR
-
-
-@dataclass(frozen=True, slots=True)
-class Derivation:
-    drafts: list[Draft]
-    skipped: dict[str, str]  # Why a member gets no order, by its ID.
+from stammdaten.values import SR
 
 
 @transaction.atomic
@@ -94,36 +86,13 @@ def draft_update(*, actor: Actor, activation_id: int, now: datetime, curves: Seq
 @transaction.atomic
 def draft_information(*, actor: Actor, activation_id: int, now: datetime) -> Draft:
     """The A07 that tells the suppliers of a request, with what the dispatch agent has confirmed of it."""
-    order = _basis("inform", actor, activation_id, now)
-    directory = Directory()
-    facts = require_facts(order.owner, order.resource, order.day, directory)
-    way = choose(order_ways(order.owner, facts, order.day, directory, now), codes.ACTIVATED)
-    return _derive(order, way, [_as_confirmed(pair.ordered, pair.confirmed) for pair in compare(order)], actor, now)
+    return informing.inform(_basis("inform", actor, activation_id, now), actor=actor, now=now)
 
 
 @transaction.atomic
 def draft_members(*, actor: Actor, activation_id: int, now: datetime) -> Derivation:
     """The orders that carry out a received one: for the members of a cluster or group, or for the SR itself."""
-    order = _basis("members", actor, activation_id, now)
-    directory, owner, day = Directory(), order.owner, order.day
-    ways, skipped = [], {}
-    for code, facts in members.callable_members(
-        owner, require_facts(owner, order.resource, day, directory), day
-    ).items():
-        try:
-            way = order_ways(owner, facts or require_facts(owner, code, day, directory), day, directory, now)[0]
-            if order.kind == CR:
-                members.require_divisible(way)
-            ways.append(way)
-        except Refused as refusal:
-            skipped[code] = str(refusal)
-    drafts = []
-    for share in members.divide(order.curves, ways, is_cluster=order.kind == CR):
-        if any(curve.interval_reasons for curve in share.curves) or _derived_before(order, share.way):
-            drafts.append(_derive(order, share.way, share.curves, actor, now))
-        else:
-            skipped[share.way.facts.code] = _("Auf diese Ressource entfällt keine Maßnahme.")
-    return Derivation(drafts, skipped)
+    return derive(_basis("members", actor, activation_id, now), actor=actor, now=now)
 
 
 def _basis(name: str, actor: Actor, activation_id: int, now: datetime) -> Activation:
@@ -161,35 +130,6 @@ def _answer(
     if curves is None:
         return draft
     return save_draft(actor=actor, draft_id=draft.pk, revision=draft.revision, curves=curves, now=now)
-
-
-def _as_confirmed(ordered: Curve, confirmed: Curve | None) -> Curve:
-    if confirmed is None or (confirmed.business_type, confirmed.unit) != (ordered.business_type, ordered.unit):
-        return ordered
-    marks, pairs = ordered.marks, enumerate(zip(ordered.quantities, confirmed.quantities, strict=True), 1)
-    return replace(ordered, quantities=tuple(given if place in marks else asked for place, (asked, given) in pairs))
-
-
-def _derived(source: Activation, way: Way) -> Any:
-    return Draft.objects.filter(
-        source__in=Activation.objects.versions_of(source), resource=way.facts.code, status=way.status
-    )
-
-
-def _derived_before(source: Activation, way: Way) -> Activation | None:
-    """The latest version of what was sent for this or an earlier version of the source."""
-    made = _derived(source, way).filter(~Q(sent=None)).last()
-    return made and Activation.objects.versions_of(made.sent).get(latest=True)
-
-
-def _derive(source: Activation, way: Way, curves: Sequence[Curve], actor: Actor, now: datetime) -> Draft:
-    if existing := Draft.objects.unsent().filter(source=source, resource=way.facts.code, status=way.status).first():
-        return existing
-    draft = blank(way, source=source, replaces=_derived_before(source, way), process_type=source.process_type)
-    draft.control_area = draft.control_area or source.control_area
-    if not draft.planning_id and (source.outgoing or way.step.planning is Usage.REQUIRED):
-        draft.planning_id, draft.planning_version = source.planning_id, source.planning_version
-    return store(draft, way, curves, None, actor=actor, now=now)
 
 
 def _is_own(activation: Activation) -> bool:

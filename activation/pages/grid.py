@@ -1,6 +1,5 @@
 """The quarter-hour grid's columns: from stored values to text, and from what a clerk typed back to values."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -12,20 +11,16 @@ from django.utils.translation import gettext as _
 
 from activation.measures import quantity
 from rd2portal.market.errors import Refused
-from rd2portal.web.forms import parse_decimal
+from rd2portal.web.forms import parse_quantity
 
-_WITH_UNIT = re.compile(r"(.*?)\s*(%|[kMG]Wh?)?", re.IGNORECASE | re.DOTALL)
 _LONGEST_NUMBER = 40
 LONGEST_TEXT = 512
 
 
 def read_quantity(text: str, unit: str) -> Decimal:
-    """A number as typed or as a spreadsheet shows it. A unit behind it must be the right one."""
-    match = _WITH_UNIT.fullmatch(text.strip()) if len(text) < _LONGEST_NUMBER else None
-    if match and match[2] and match[2].lower() != unit.lower():
-        raise ValidationError(_("Bitte in %(unit)s angeben, nicht in %(found)s.") % {"unit": unit, "found": match[2]})
+    """A number as typed or as a spreadsheet shows it. A unit behind it is converted, and must fit."""
     try:
-        return quantity(parse_decimal(match[1] if match else ""))
+        return quantity(parse_quantity(text if len(text) < _LONGEST_NUMBER else "", unit))
     except Refused as refusal:
         raise ValidationError(str(refusal)) from refusal
 

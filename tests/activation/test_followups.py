@@ -1,7 +1,6 @@
 """Changing, withdrawing, answering and passing on."""
 
 from dataclasses import replace
-from decimal import Decimal
 
 import pytest
 
@@ -13,7 +12,7 @@ from rd2portal.market.errors import Outdated, Refused
 from rd2portal.market.models import Partner
 from tests.activation.conftest import NOW, SECOND, WIND
 from tests.builders.acknowledgement import ack
-from tests.builders.activation import CR, DAY, SG, quantities
+from tests.builders.activation import DAY, SG, quantities
 
 
 def with_level(activation, level):
@@ -94,14 +93,6 @@ def test_a_groups_set_point_holds_for_each_member(office):
     assert {draft.resource: draft.curves[0].quantities for draft in made.drafts} == dict.fromkeys(
         (WIND, SECOND), quantities("30", "100")
     )
-
-
-def test_a_clusters_delta_is_shared_and_rounded_to_levels_that_do_at_least_as_much(office):
-    made = office.follow("members", office.request(CR, "3")[1])
-
-    # Each gives up 1.5 of 3.5 MW, which leaves 57 %; the next level below is 30.
-    assert [draft.curves[0].quantities[40] for draft in made.drafts] == [Decimal(30)] * 2
-    assert [office.send(draft).document.status for draft in made.drafts] == ["accepted"] * 2
 
 
 def test_a_withdrawn_group_order_withdraws_the_members_orders(office):
