@@ -5,9 +5,12 @@ from datetime import date, datetime
 from typing import Any
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from rd2portal.exchange.drafts.flow import Flow
+from rd2portal.exchange.drafts.flow import outdated as outdated
 from rd2portal.exchange.locks import take_turn
 from rd2portal.formats.days import german_day
 from rd2portal.formats.parties import Role
@@ -17,7 +20,7 @@ from rd2portal.formats.stammdaten.value_check import earliest_valid_from
 from rd2portal.market.access import Actor, Right
 from rd2portal.market.audit import Action
 from rd2portal.market.directory import Directory
-from rd2portal.market.errors import Outdated, Refused
+from rd2portal.market.errors import Refused
 from rd2portal.market.models import Partner
 from stammdaten import storage
 from stammdaten.merging import agent_of, operator_of
@@ -37,6 +40,23 @@ TYPES = {
     (Role.GRID_OPERATOR.value, CR): codes.AGGREGATES,
     (Role.GRID_OPERATOR.value, SG): codes.AGGREGATES,
 }
+
+
+class Drafts(Flow[Draft]):
+    """What keeping drafts needs of the shared flow; `release` adds checking and sending."""
+
+    model = Draft
+    discarded = DISCARDED
+    revision_field = "version"
+
+    def rows(self) -> QuerySet[Draft]:
+        return Draft.objects.select_related("owner")
+
+    def state(self, draft: Draft) -> dict[str, Any]:
+        return {"valid_from": draft.valid_from, **draft.data}
+
+
+DRAFTS = Drafts()
 
 
 def type_for(owner: Partner, value: Reported) -> str:
@@ -91,19 +111,14 @@ def save_draft(
     *, actor: Actor, draft_id: int, version: int, value: Reported, valid_from: date | None, now: datetime
 ) -> Draft:
     """`version` is the one that the clerk has seen. A draft may break the rules; only sending it is refused."""
-    draft = _open(actor, draft_id)
-    if draft.version != version:
-        raise outdated()
+    draft = DRAFTS.open(actor, draft_id, version)
     if type(value) is not type(draft.value):
         raise Refused(_("Die Art eines Entwurfs lässt sich nicht ändern."))
     return _store(draft, value, valid_from, actor, now)
 
 
-@transaction.atomic
 def discard_draft(*, actor: Actor, draft_id: int, now: datetime) -> None:
-    draft = _open(actor, draft_id)
-    DISCARDED.record(draft, actor=actor, owner_id=draft.owner_id, now=now, before=_state(draft))
-    draft.delete()
+    DRAFTS.discard(actor=actor, draft_id=draft_id, now=now)
 
 
 @transaction.atomic
@@ -156,18 +171,8 @@ def draft_from_revision(*, actor: Actor, revision_id: int, now: datetime) -> Dra
     return create_draft(actor=actor, owner=owner, value=report.value, valid_from=report.day, now=now)
 
 
-def outdated() -> Outdated:
-    return Outdated(_("Jemand anderes hat den Entwurf inzwischen geändert. Bitte neu laden und prüfen."))
-
-
-def _open(actor: Actor, draft_id: int) -> Draft:
-    draft = Draft.objects.permitted(actor).select_for_update().get(pk=draft_id)
-    actor.require(Right.EDIT, draft.owner_id)
-    return draft
-
-
 def _store(draft: Draft, value: Reported, valid_from: date | None, actor: Actor, now: datetime) -> Draft:
-    before, code = _state(draft) if draft.pk else None, (value.code or "")[:36]
+    before, code = DRAFTS.state(draft) if draft.pk else None, (value.code or "")[:36]
     take_turn(f"stammdaten drafts {draft.owner_id}")
     rivals = Draft.objects.filter(owner=draft.owner_id, code=code, document_type=draft.document_type)
     if code and rivals.exclude(pk=draft.pk).exists():
@@ -178,9 +183,5 @@ def _store(draft: Draft, value: Reported, valid_from: date | None, actor: Actor,
     draft.updated_at, draft.updated_by = now, actor.user
     draft.save()
     action = SAVED if before else CREATED
-    action.record(draft, actor=actor, owner_id=draft.owner_id, now=now, before=before, after=_state(draft))
+    action.record(draft, actor=actor, owner_id=draft.owner_id, now=now, before=before, after=DRAFTS.state(draft))
     return draft
-
-
-def _state(draft: Draft) -> dict[str, Any]:
-    return {"valid_from": draft.valid_from, **draft.data}

@@ -9,6 +9,7 @@ from typing import Any
 from rd2portal.formats.codec import is_absent
 from rd2portal.formats.parties import Party
 from rd2portal.formats.stammdaten import codes
+from rd2portal.formats.stammdaten.usage import reduce
 from rd2portal.formats.stammdaten.values import (
     Cluster,
     ControlGroup,
@@ -31,6 +32,7 @@ _WHOLE = Decimal(100)
 
 def merge(agent: Any, operator: Any, *, agent_is_younger: bool) -> ControllableResource:
     """The younger report wins where both carry a field. Only the operator changes parties or removes a TR."""
+    agent = reduce(agent, codes.REDUCED)  # What we merely tolerate in its report is the operator's to say.
     younger, older = (agent, operator) if agent_is_younger else (operator, agent)
     units = {unit.code: unit for unit in operator.units}
     for unit in agent.units:

@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from rd2portal.exchange.drafts.flow import flows
 from rd2portal.exchange.models import Document, Status
 from rd2portal.formats.days import german_day
 from rd2portal.formats.message import Message
@@ -17,6 +18,7 @@ from rd2portal.formats.versions import STAMMDATEN
 from rd2portal.market.access import Actor
 from rd2portal.web import display, registry
 from rd2portal.web.registry import SEARCH_HITS, Item, NavEntry, ReadableView, SearchProvider, Section, Tile
+from stammdaten import release
 from stammdaten.models import Draft, Revision, State
 from stammdaten.pages.facts import Reader
 from stammdaten.pages.wording import item
@@ -77,3 +79,4 @@ registry.tile_providers.append(registry.TileProvider(_tiles, order=40))
 registry.search_providers.append(SearchProvider(_("Ressourcen"), _find, order=10))
 registry.readable_views[STAMMDATEN] = ReadableView("stammdaten/readable.html", _readable)
 registry.related_links[STAMMDATEN] = _related
+flows[release.FLOW.name] = release.FLOW

@@ -15,9 +15,10 @@ from rest_framework.response import Response
 from rd2portal.formats.findings import Finding
 from rd2portal.market.errors import NotConformant
 from rd2portal.web.api.fields import Day, Id, MpId, Strict, acting_partner
-from rd2portal.web.api.ledger import PreviewSerializer, SentSerializer
+from rd2portal.web.api.ledger import PreviewSerializer
 from rd2portal.web.api.paging import ListQuery
-from rd2portal.web.api.views import Collection
+from rd2portal.web.drafts.api import DraftEndpoint, SentDraftsSerializer
+from rd2portal.web.drafts.api import DraftSelection as DraftSelection
 from stammdaten import drafts, release
 from stammdaten.api.shapes import CONTENTS, DraftContent, ResourceDraftSerializer, content_name
 from stammdaten.models import Draft, Kind
@@ -45,10 +46,6 @@ class SeenVersion(Strict):
     version = Id(required=False, help_text="Refuses a draft that has changed since this version.")
 
 
-class DraftSelection(Strict):
-    drafts = serializers.ListField(child=Id(), min_length=1, max_length=10_000)
-
-
 class ResourceDraftQuery(ListQuery):
     owner = MpId(source="owner__mp_id")
     kind = serializers.ChoiceField(Kind.values)
@@ -72,9 +69,10 @@ def _in_terms_of(draft: Draft, findings: Iterable[Finding]) -> list[Finding]:
     return [replace(finding, field=moved(finding.field)) for finding in findings]
 
 
-class ResourceDrafts(Collection):
+class ResourceDrafts(DraftEndpoint):
     """Master data that have not been sent. A draft may be incomplete."""
 
+    flow = release.FLOW
     queryset = Draft.objects.select_related("owner")
     serializer_class = ResourceDraftSerializer
     list_query = ResourceDraftQuery
@@ -92,12 +90,6 @@ class ResourceDrafts(Collection):
         draft, given = self.get_editable(), self.read(ResourceDraftChange)
         return self.show(drafts.save_draft(actor=self.actor, draft_id=draft.pk, now=self.now, **given))
 
-    @extend_schema(responses={204: None})
-    def destroy(self, request: Request, pk: str) -> Response:
-        """Discard a draft."""
-        drafts.discard_draft(actor=self.actor, draft_id=int(pk), now=self.now)
-        return Response(status=204)
-
     @extend_schema(responses=PreviewSerializer)
     @action(["get"], detail=True)
     def preview(self, request: Request, pk: str) -> Response:
@@ -107,21 +99,14 @@ class ResourceDrafts(Collection):
         findings, xml = _in_terms_of(draft, checked.findings), checked.contents[0].decode()
         return self.show({"conformant": checked.conformant, "findings": findings, "xml": xml}, PreviewSerializer)
 
-    @extend_schema(request=SeenVersion, responses={202: SentSerializer})
+    @extend_schema(request=SeenVersion, responses={202: SentDraftsSerializer})
     @action(["post"], detail=True)
     def send(self, request: Request, pk: str) -> Response:
         """Send a draft, which then is gone."""
         draft = self.get_editable()
         seen = {draft.pk: self.read(SeenVersion).get("version", draft.version)}
         try:
-            documents = release.send_drafts(actor=self.actor, draft_ids=seen, versions=seen, now=self.now)
+            sent = self.flow.send(actor=self.actor, draft_ids=seen, revisions=seen, now=self.now)
         except NotConformant as refusal:
             raise NotConformant(_in_terms_of(draft, refusal.findings)) from None
-        return self.show({"documents": documents}, SentSerializer, 202)
-
-    @extend_schema(request=DraftSelection, responses={202: SentSerializer})
-    @action(["post"], detail=False, url_path="send")
-    def send_together(self, request: Request) -> Response:
-        """Send several drafts in as few documents as can be, or none of them."""
-        documents = release.send_drafts(actor=self.actor, draft_ids=self.read(DraftSelection)["drafts"], now=self.now)
-        return self.show({"documents": documents}, SentSerializer, 202)
+        return self.show(replace(sent, warnings=_in_terms_of(draft, sent.warnings)), SentDraftsSerializer, 202)

@@ -184,6 +184,7 @@ class PreviewPage(ObjectPage[Draft]):
         return {
             "changes": reader.changes(held, value) if held else None,
             "sheet": reader.sheet(value),
+            "totals": release.totals([draft]),
             "displaced": sorted({report.day for report in own if report.day > draft.valid_from}),
             "source": excerpt(checked.contents[0], []),
         }

@@ -17,6 +17,7 @@ from rd2portal.market.access import Actor
 from rd2portal.market.wording import choices
 from rd2portal.web import display
 from rd2portal.web.display import today
+from rd2portal.web.drafts.pages import DraftListPage
 from rd2portal.web.lists import BulkAction, DayFilter, ListPage, OwnerFilter
 from rd2portal.web.lookups import starts_with
 from rd2portal.web.registry import Button
@@ -202,34 +203,10 @@ class DraftTable(Table):
         return record.code
 
 
-def _send(rows: list[Draft], actor: Actor, now: datetime) -> None:
-    release.send_drafts(actor=actor, draft_ids=[draft.pk for draft in rows], now=now)
-
-
-def _discard(draft: Draft, actor: Actor, now: datetime) -> None:
-    drafts.discard_draft(actor=actor, draft_id=draft.pk, now=now)
-
-
-class DraftList(ListPage):
+class DraftList(DraftListPage):
     title = _("Stammdatenentwürfe")
     intro = _("Was noch nicht gesendet ist. Gemeinsam gesendete Entwürfe teilen sich ein Dokument.")
-    empty = _("Keine Entwürfe.")
-    template_name = "stammdaten/drafts.html"
+    flow = release.FLOW
     queryset = Draft.objects.select_related("owner", "updated_by").defer("data").order_by("-pk")
     table_class = DraftTable
     filterset_class = DraftFilter
-    bulk_actions = {
-        "send": BulkAction(_("Senden"), _send, _("Diese Entwürfe wirklich senden?"), together=True),
-        "discard": BulkAction(_("Verwerfen"), _discard, _("Diese Entwürfe wirklich verwerfen?")),
-    }
-
-    def selection(self) -> list[Any]:
-        """An import leaves more drafts than a page shows, so all that the filter finds can be sent at once."""
-        if "up_to" not in self.request.POST:
-            return super().selection()
-        newest = self.request.POST["up_to"]
-        return list(self.rows.filter(pk__lte=int(newest))) if newest.isdecimal() and len(newest) < 19 else []
-
-    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        newest = self.get_queryset().values_list("pk", flat=True).first()
-        return super().get_context_data(newest=newest, **kwargs)
