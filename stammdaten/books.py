@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
+from typing import Any
 
 from rd2portal.exchange.locks import take_turn
 from rd2portal.exchange.models import NOT_IN_EFFECT, Direction, Document
@@ -112,7 +113,7 @@ class Books:
             derived.add_states(self.owner, parts)
 
     def _note_displaced(self, codes: Iterable[str]) -> None:
-        changed = defaultdict(list)
+        changed: dict[date, list[Any]] = defaultdict(list)
         for code in codes:
             for report, until in zip(self.reports[code], last_days(self.reports[code]), strict=True):
                 if report.holds_until != until:

@@ -118,8 +118,10 @@ def _units_elsewhere(books: Books, reports: Sequence[Report]) -> Iterator[Findin
         report, index = listed[rival.unit]
         if rival.plant == report.code:
             continue
-        own_day = known_from(books.timeline(report.code, report.day), report.day)[:1]
-        has_it_already = any(each.exists and rival.unit in _unit_codes(_deciding(each)) for each in own_day)
+        day = max(rival.starts, report.day)
+        # An agent's report cannot undo a later move, but an operator's would displace it.
+        own = on(books.timeline(report.code, report.day), report.day if report.by_agent else day)
+        has_it_already = own and own.exists and rival.unit in _unit_codes(_deciding(own))
         given_up = rival.plant in reported and not (report.by_agent and rival.by_operator)
         if has_it_already or given_up:
             continue
@@ -128,7 +130,6 @@ def _units_elsewhere(books: Books, reports: Sequence[Report]) -> Iterator[Findin
             moved = finding_on(rules.UNIT_MOVED, report, field, found=rival.unit, expected=rival.plant)
             findings.setdefault(rival.unit, moved)
         else:
-            day = max(rival.starts, report.day)
             findings[rival.unit] = finding_on(rules.UNIT_TAKEN, report, field, day, found=rival.unit)
     yield from findings.values()
 

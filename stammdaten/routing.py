@@ -118,6 +118,6 @@ def still_holding(change: Rerouting) -> Iterator[tuple[Document, list[Forward]]]
         ):
             if ends > change.since[code]:
                 shares[document_pk] += [(supplier, code) for supplier in suppliers.split()]
-    for chunk in chunks(sorted(shares)):
-        for document in Document.objects.filter(pk__in=chunk).order_by("pk"):
+    for keys in chunks(sorted(shares)):
+        for document in Document.objects.filter(pk__in=keys).order_by("pk"):
             yield document, spread(shares[document.pk], Role.SUPPLIER, sender=document.peer)
