@@ -53,15 +53,16 @@ def _further_hop_lines(documents: list[Document]) -> Iterator[Line]:
 
 
 def _line(document: Document, label: str, cause: Cause, directory: Directory, outside_address: str = "") -> Line:
-    """An outside partner has no login, so its line has no link."""
+    """An outside partner has no login, so its line has no link, nor our contacts."""
     assert document.owner_id
     receiver = directory.partner(cause.peer) or cause.peer
     meanings = "; ".join(display.meaning(code, ACK_REASONS) for code in cause.reason_codes.split())
+    contacts = [] if outside_address else [contact.brief for contact in directory.contacts_of(cause.peer)]
     return Line(
         owner_id=document.owner_id,
         title=_("%(document)s an %(receiver)s: %(outcome)s")
         % {"document": document, "receiver": receiver, "outcome": label},
-        detail="\n".join(filter(None, (meanings, cause.reason))),
+        detail="\n".join(filter(None, (meanings, cause.reason[:1500], *contacts))),
         path="" if outside_address else document.get_absolute_url(),
         address=outside_address,
         about_document=True,

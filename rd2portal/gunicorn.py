@@ -11,3 +11,10 @@ threads = 4
 timeout = 120
 control_socket_disable = True
 logconfig_dict = LOGGING | {"loggers": {"gunicorn.error": {"level": "INFO"}, "gunicorn.access": {"level": "WARNING"}}}
+
+
+def post_worker_init(_worker: object) -> None:
+    """A thread would not survive the fork, so each worker starts its own."""
+    from rd2portal.web import watchdog
+
+    watchdog.start()

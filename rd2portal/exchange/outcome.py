@@ -69,6 +69,12 @@ def cause(document: Document) -> Cause:
     return Cause(document.peer, document.reason_codes, document.reason)
 
 
+def whom_to_call(document: Document) -> str:
+    """The MP-ID of the receiver who has rejected the document, or has not got or not answered it; else empty."""
+    is_sent_on = document.direction == Direction.OUT or lies_further_on(document)
+    return cause(document).peer if is_sent_on and of(document) in TROUBLE else ""
+
+
 def needs_attention(document: Document) -> bool:
     """As `Document.objects.needing_attention`. Whoever forwards a file sees the trouble on the forward's own row."""
     own = document.status in NEEDS_ATTENTION or (document.late and document.status in UNDELIVERED)

@@ -4,6 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from rd2portal.formats.versions import OTHER_FORMATS
 from rd2portal.market import notices
+from rd2portal.market.access import Right
 from rd2portal.web import alerts, registry
 from rd2portal.web.documents import overview, readable
 from rd2portal.web.partners import health, search
@@ -14,6 +15,7 @@ registry.navigation += [
     NavEntry(_("Dokumente"), "documents:list", "files", Section.EXCHANGE, order=10),
     NavEntry(_("Datei prüfen"), "documents:check", "shield-check", Section.EXCHANGE, order=30),
     NavEntry(_("Marktpartner"), "partners:list", "people", Section.REFERENCE, order=10),
+    NavEntry(_("Partner im Blick"), "oversight:partners", "plug", Section.REFERENCE, order=15, right=Right.MANAGE),
     NavEntry(_("Prüfregeln"), "rules", "list-check", Section.REFERENCE, order=60),
     NavEntry(_("Protokoll"), "audit:list", "journal-text", Section.REFERENCE, order=70),
 ]

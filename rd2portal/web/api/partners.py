@@ -9,7 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from rd2portal.market.access import RIGHT_OF_ROLE
-from rd2portal.market.models import Partner
+from rd2portal.market.models import Contact, Partner
 from rd2portal.web.api.filters import FilteredQuery
 from rd2portal.web.api.views import Collection, Endpoint
 from rd2portal.web.partners.views import PartnerFilter
@@ -19,6 +19,19 @@ class PartnerSerializer(serializers.ModelSerializer[Partner]):
     class Meta:
         model = Partner
         fields = read_only_fields = ["mp_id", "scheme", "role", "name", "hosted"]
+
+
+class ContactSerializer(serializers.ModelSerializer[Contact]):
+    class Meta:
+        model = Contact
+        fields = read_only_fields = ["name", "phone", "email", "notes"]
+
+
+class PartnerDetailSerializer(PartnerSerializer):
+    contacts = ContactSerializer(many=True, read_only=True)
+
+    class Meta(PartnerSerializer.Meta):
+        fields = [*PartnerSerializer.Meta.fields, "contacts"]
 
 
 class PartnerQuery(FilteredQuery):
@@ -36,6 +49,7 @@ class Partners(Collection):
 
     queryset = Partner.objects.all()
     serializer_class = PartnerSerializer
+    detail_serializer = PartnerDetailSerializer
     list_query = PartnerQuery
     lookup_field = "mp_id"
 

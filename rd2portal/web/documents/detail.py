@@ -10,14 +10,16 @@ from django.utils import timezone
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.text import Truncator
 
-from rd2portal.exchange import actions, outcome
+from rd2portal.exchange import actions, outcome, stopping
 from rd2portal.exchange.chain import Hop, chain_of
 from rd2portal.exchange.comtest import round_trip
+from rd2portal.exchange.drafts import approval
 from rd2portal.exchange.models import Direction, Document, Link, Status
 from rd2portal.formats.days import german_day
 from rd2portal.formats.findings import Unreadable
 from rd2portal.formats.message import open_message
 from rd2portal.market.access import Actor
+from rd2portal.market.models import Contact
 from rd2portal.web import exports, registry
 from rd2portal.web.documents import wording
 from rd2portal.web.documents.listing import CONFIRMATIONS
@@ -26,6 +28,8 @@ from rd2portal.web.views import ActionView, ObjectMixin, ObjectPage, positive_nu
 
 READABLE_CHARACTERS = 2_000_000  # A larger file takes seconds to read, so that waits for a click.
 _RESOURCES = 8
+_COMPANIONS = 20
+_WARNINGS = 50
 _REASON_CHARACTERS = 1500
 
 
@@ -56,7 +60,7 @@ class DocumentPage(ObjectPage[Document]):
         return {
             "kind": wording.kind(document),
             "offered": [
-                (name, action.label, CONFIRMATIONS.get(name))
+                (name, action.label, _question(name, document))
                 for name, action in actions.offered(document, actor).items()
             ],
             "related": list(related(document, actor)) if related else [],
@@ -96,11 +100,31 @@ def verdict(document: Document, actor: Actor) -> dict[str, Any]:
         "outcome_badge": wording.outcome_badge(document),
         "tone": wording.tone_of(outcome.of(document)),
         "further_peer": cause.peer if cause.peer != document.peer else "",
+        "contacts": Contact.objects.filter(partner__mp_id=peer) if (peer := outcome.whom_to_call(document)) else [],
         "causes": wording.causes(cause.reason_codes),
         "reason": Truncator(cause.reason).chars(_REASON_CHARACTERS),
         "hops": [(hop, _note(hop)) for hop in chain_of(document, actor)],
+        **(_to_approve(document) if document.status == Status.APPROVAL else {}),
         "failing_link": links.first() if document.status == Status.EXPORTED else None,
     }
+
+
+def _to_approve(document: Document) -> dict[str, Any]:
+    """All that one click releases: the documents that go with this one, and the warnings of them all."""
+    companions = approval.companions(document)
+    warned = [document, *companions.filter(stored_findings__isnull=False)[:_COMPANIONS]]
+    return {
+        "companions": list(companions[:_COMPANIONS]),
+        "further_companions": max(companions.count() - _COMPANIONS, 0),
+        "approval_warnings": [(each, finding) for each in warned for finding in each.findings][:_WARNINGS],
+    }
+
+
+def _question(action: str, document: Document) -> str:
+    question = str(CONFIRMATIONS.get(action, ""))
+    if action == "discard" and document.direction == Direction.OUT:
+        return f"{question} {stopping.arrival(document)}"
+    return question
 
 
 def _note(hop: Hop) -> str:

@@ -1,7 +1,7 @@
 """The list of documents."""
 
 from datetime import datetime
-from functools import partial
+from functools import cached_property, partial
 
 import django_tables2 as tables
 from django.urls import reverse_lazy
@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from rd2portal.exchange import actions, outcome
 from rd2portal.exchange.models import Document
 from rd2portal.market.access import Actor, Right
+from rd2portal.market.directory import Directory
 from rd2portal.web import display
 from rd2portal.web.documents import wording
 from rd2portal.web.documents.filters import DocumentFilter
@@ -27,7 +28,7 @@ from rd2portal.web.tables import (
 
 CONFIRMATIONS = {
     "resend": _("Dieselbe Datei wirklich noch einmal senden?"),
-    "discard": _("Wirklich verwerfen? Verworfenes wird nie gesendet."),
+    "discard": _("Wirklich verwerfen? Verworfenes wird nicht mehr gesendet."),
 }
 
 
@@ -47,6 +48,10 @@ class DocumentTable(Table):
     reason = tables.Column(_("Begründung"), visible=False, empty_values=())
     file_name = CodeColumn(_("Dateiname"), visible=False)
 
+    @cached_property
+    def directory(self) -> Directory:
+        return Directory()
+
     def render_document_id(self, record: Document) -> str:
         return display.link_with_note(record.get_absolute_url(), record, wording.kind(record))
 
@@ -54,7 +59,7 @@ class DocumentTable(Table):
         return record.document_id
 
     def render_status(self, record: Document) -> str:
-        note = _("erledigt") if record.dismissed else wording.outcome_note(record)
+        note = _("erledigt") if record.dismissed else wording.outcome_note(record, self.directory)
         return display.with_note(wording.outcome_badge(record), note)
 
     def value_status(self, record: Document) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
 from urllib.parse import urlencode
 
 from django.db.models import QuerySet
@@ -14,6 +15,7 @@ from rd2portal.exchange import outcome
 from rd2portal.exchange.models import Direction, Document, Mention
 from rd2portal.exchange.outcome import Outcome
 from rd2portal.market.access import Actor
+from rd2portal.market.directory import Directory
 from rd2portal.web import display
 from rd2portal.web.documents import wording
 from rd2portal.web.lookups import prefix_matches, starts_with
@@ -50,12 +52,13 @@ def visible(actor: Actor) -> QuerySet[Document]:
 
 
 def tiles(actor: Actor, now: datetime) -> Iterator[Tile]:
+    open_item = partial(_open_item, directory=Directory())
     for alarm in _ALARMS:
         wanted = LATE if Outcome.OVERDUE in alarm.outcomes else alarm.outcomes[0]
         query = urlencode({"outcome": wanted, "direction": alarm.direction, "open": "on"})
         yield Tile.of(
             _open_documents(actor, alarm),
-            _open_item,
+            open_item,
             title=alarm.title,
             url=f"{reverse('documents:list')}?{query}",
             icon=alarm.icon,
@@ -77,9 +80,10 @@ def _open_documents(actor: Actor, alarm: _Alarm) -> QuerySet[Document]:
     )
 
 
-def _open_item(document: Document) -> Item:
+def _open_item(document: Document, directory: Directory) -> Item:
     late = Outcome.UNDELIVERED.label if outcome.of(document) == Outcome.UNDELIVERED else ""
-    detail = " · ".join(str(part) for part in (wording.kind(document), late, wording.outcome_note(document)) if part)
+    parts = wording.kind(document), late, wording.outcome_note(document, directory)
+    detail = " · ".join(str(part) for part in parts if part)
     return Item(str(document), document.get_absolute_url(), detail, display.brief(document.recorded_at))
 
 

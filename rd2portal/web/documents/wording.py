@@ -12,6 +12,7 @@ from rd2portal.exchange.channels.outbox import lies_in_outbox
 from rd2portal.exchange.models import Direction, Document, Status
 from rd2portal.exchange.outcome import Outcome
 from rd2portal.formats.codes import ACK_REASONS, DOCUMENT_TYPES
+from rd2portal.market.directory import Directory
 from rd2portal.web import display
 
 _EXPLANATIONS: dict[str, StrOrPromise] = {
@@ -109,15 +110,17 @@ def outcome_badge(document: Document) -> SafeString:
     return display.badge(outcome_label(document), tone_of(outcome.of(document)))
 
 
-def outcome_note(document: Document) -> str:
-    """Why the outcome is what it is, in a line; a further hop names its receiver."""
+def outcome_note(document: Document, directory: Directory | None = None) -> str:
+    """Why the outcome is what it is, in a line. With a directory it names partners, and whom to call."""
     cause = outcome.cause(document)
     note = short_reason(cause.reason_codes, cause.reason)
     if cause.peer != document.peer:
-        return f"{cause.peer}: {note}" if note else cause.peer
-    if document.status == Status.OVERDUE and is_uncollected(document):
-        return str(_IN_OUTBOX)
-    return note
+        receiver = directory and directory.partner(cause.peer)
+        note = ": ".join(filter(None, (receiver.name if receiver else cause.peer, note)))
+    elif document.status == Status.OVERDUE and is_uncollected(document):
+        note = str(_IN_OUTBOX)
+    contacts = directory.contacts_of(peer) if directory and (peer := outcome.whom_to_call(document)) else []
+    return " · ".join(filter(None, (note, *(contact.brief for contact in contacts[:1]))))
 
 
 def kind(document: Document) -> str:

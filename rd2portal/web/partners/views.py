@@ -20,6 +20,7 @@ from rd2portal.exchange.models import Direction, Document
 from rd2portal.formats.codes import DOCUMENT_TYPES
 from rd2portal.formats.others.values import COMMUNICATION_TEST
 from rd2portal.market.access import Right
+from rd2portal.market.contacts import keeper_of
 from rd2portal.market.models import Partner, role_choices
 from rd2portal.web import display
 from rd2portal.web.documents import overview, wording
@@ -35,7 +36,7 @@ _RECENT = 8
 _TESTS = 3
 
 
-def _channel(partner: Partner) -> str:
+def channel_name(partner: Partner) -> str:
     if partner.hosted:
         return str(_("intern"))
     return partner.channel.get_kind_display() if hasattr(partner, "channel") else str(Kind.FOLDER.label)
@@ -59,10 +60,10 @@ class PartnerTable(Table):
     failing = tables.Column(_("Übertragungsweg"), orderable=False)
 
     def render_failing(self, record: Partner, value: bool) -> str:
-        return format_html("{} {}", _channel(record), display.badge(_("gestört"), "danger") if value else "")
+        return format_html("{} {}", channel_name(record), display.badge(_("gestört"), "danger") if value else "")
 
     def value_failing(self, record: Partner) -> str:
-        return _channel(record)
+        return channel_name(record)
 
 
 class PartnerList(ListPage):
@@ -89,21 +90,25 @@ class PartnerPage(ObjectPage[Partner]):
         is_open = not partner.hosted or actor.may(Right.READ, partner.pk)
         documents = overview.visible(actor).filter(peer=partner.mp_id).order_by("-pk")
         tests = documents.filter(document_type=COMMUNICATION_TEST, direction=Direction.OUT)
-        members = partner.memberships.select_related("user").order_by("user__username")
         return super().get_context_data(
-            channel=_channel(partner),
+            channel=channel_name(partner),
+            contacts=partner.contacts.all(),
+            may_keep=keeper_of(actor, partner) is not None,
             settings=list(self._settings()) if is_open else [],
             certificates=[health.certificate_item(each, now) for each in partner.certificates.all()] if is_open else [],
-            members=[
-                Item(member.user.get_full_name() or member.user.get_username(), "", badge=member.get_role_display())
-                for member in (members if actor.may(Right.READ, partner.pk) else ())
-            ],
+            members=self._members() if actor.may(Right.READ, partner.pk) else [],
             failing_link=health.failing_links(actor).filter(direction=Direction.OUT, key=partner.mp_id).first(),
             testers=[own for own in Partner.objects.acting(actor, Right.EDIT) if comtest.can_test(own, partner)],
             tests=[_test_item(test) for test in tests[:_TESTS]],
             documents=[overview.item(document) for document in documents[:_RECENT]],
             **kwargs,
         )
+
+    def _members(self) -> list[Item]:
+        return [
+            Item(member.user.get_full_name() or member.user.get_username(), "", badge=member.get_role_display())
+            for member in self.object.memberships.select_related("user").order_by("user__username")
+        ]
 
     def _settings(self) -> Iterator[tuple[StrOrPromise, object]]:
         partner = self.object

@@ -1,0 +1,2 @@
+def objects(town, **given):
+    return {}, {("oversight:",): [town.pk]}
