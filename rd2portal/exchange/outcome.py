@@ -41,6 +41,8 @@ class Outcome(models.TextChoices):
 TROUBLE = (*(Outcome(status) for status in NEEDS_ATTENTION), Outcome.UNDELIVERED)
 # Called in the transaction in which a further hop or a missed deadline has changed these documents' outcome.
 listeners: list[Callable[[list[Document]], object]] = []
+# Called likewise where one of several further hops has answered, but another is still the worst.
+answer_listeners: list[Callable[[list[Document]], object]] = []
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,7 +118,8 @@ def _passed_on(path: str) -> Q:
     return Q(**{f"{path}status": Status.ACCEPTED, f"{path}onward__gt": ""})
 
 
-def announce(documents: list[Document]) -> None:
-    if documents:
-        for listener in listeners:
-            listener(documents)
+def announce(changed: list[Document], answered: list[Document] | None = None) -> None:
+    for documents, registered in ((changed, listeners), (answered, answer_listeners)):
+        if documents:
+            for listener in registered:
+                listener(documents)

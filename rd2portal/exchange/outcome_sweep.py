@@ -12,7 +12,7 @@ from django.db import transaction
 from django.db.models import F, Q
 
 from rd2portal.exchange import outcome
-from rd2portal.exchange.models import ONWARD_TROUBLE, Document, DocumentQuerySet
+from rd2portal.exchange.models import ONWARD_TROUBLE, Document, DocumentQuerySet, Status
 from rd2portal.exchange.outcome import Cause, Outcome
 from rd2portal.formats import versions
 from rd2portal.formats.parties import Role
@@ -23,7 +23,19 @@ _WORST_FIRST = (
     *(Outcome.REJECTED, Outcome.UNDELIVERED, Outcome.OVERDUE, Outcome.HELD, Outcome.WAITING),
     *(Outcome.UNDERWAY, Outcome.AT_PROVIDER, Outcome.ACCEPTED),
 )
-_NOT_NEEDED = ("packed", "stored_findings", "routing")
+_BULKY = ("packed", "stored_findings", "routing")
+_NEEDED = (
+    "parent",
+    "peer",
+    "status",
+    "late",
+    "onward",
+    "onward_cause",
+    "reason_codes",
+    "reason",
+    "recorded_at",
+    "decided_at",
+)
 
 _Onward = tuple[Outcome, Cause | None]
 
@@ -44,7 +56,7 @@ def carry_back() -> None:
     progress = True
     while progress and unreported.exists():
         with transaction.atomic():
-            progress = _report(dict(_unlocked(unreported).values_list("pk", "parent")[:_AT_ONCE]))
+            progress = _report(list(_unlocked(unreported).values_list("pk", "parent", "status")[:_AT_ONCE]))
 
 
 def _unlocked(rows: DocumentQuerySet) -> DocumentQuerySet:
@@ -52,32 +64,37 @@ def _unlocked(rows: DocumentQuerySet) -> DocumentQuerySet:
 
 
 def _lock(pks: Iterable[int | None]) -> dict[int | None, Document]:
-    return {row.pk: row for row in _unlocked(Document.objects.filter(pk__in=set(pks))).defer(*_NOT_NEEDED)}
+    return {row.pk: row for row in _unlocked(Document.objects.filter(pk__in=set(pks))).defer(*_BULKY)}
 
 
-def _report(original_of: dict[int, int | None]) -> bool:
+def _report(forwards: list[tuple[int, int | None, str]]) -> bool:
     """Bring these forwards' originals up to date, and the senders' own rows of them; False if all were locked."""
-    received = _lock(original_of.values())
+    received = _lock(original for _pk, original, _status in forwards)
     sent = _lock(row.parent_id for row in received.values())
     free = {pk: row for pk, row in received.items() if row.parent_id is None or row.parent_id in sent}
+    with_answer = {original for _pk, original, status in forwards if status in (Status.ACCEPTED, Status.REJECTED)}
     changes: dict[_Onward, list[Document]] = defaultdict(list)
+    answered = []
     for pk, (onward, cause) in _worst_forwards(free).items():
         for row in filter(None, (free[pk], sent.get(free[pk].parent_id))):
             if (row.onward, row.onward_cause) != (onward, cause and asdict(cause)):
                 changes[onward, cause].append(row)
-    done = [forward for forward, original in original_of.items() if original in free]
+            elif pk in with_answer:
+                answered.append(row)
+    done = [pk for pk, original, _status in forwards if original in free]
     Document.objects.filter(pk__in=done).update(reported=F("status"))
     for (onward, cause), rows in changes.items():
         _store(rows, onward, cause)
-    outcome.announce([row for rows in changes.values() for row in rows])
+    outcome.announce([row for rows in changes.values() for row in rows], answered)
     return bool(done)
 
 
 def _worst_forwards(originals: Collection[int | None]) -> dict[int | None, _Onward]:
-    forwards = Document.objects.filter(parent__in=originals, routing__isnull=False).defer(*_NOT_NEEDED)
+    """Of two that are equally bad, the one that was answered last: a second rejection is news too."""
+    forwards = Document.objects.filter(parent__in=originals, routing__isnull=False).only(*_NEEDED)
     newest = {(row.parent_id, row.peer): row for row in forwards.order_by("pk")}
     hops: dict[int | None, list[_Onward]] = defaultdict(list)
-    for row in newest.values():
+    for row in sorted(newest.values(), key=lambda row: row.decided_at or row.recorded_at, reverse=True):
         hops[row.parent_id].append(_as_further_hop(row))
     return {pk: min(found, key=lambda hop: _WORST_FIRST.index(hop[0])) for pk, found in hops.items()}
 

@@ -109,6 +109,21 @@ def test_the_worst_of_several_forwards_counts_whichever_answers_last(operator):
     assert operator.outcome == Outcome.REJECTED
 
 
+def test_a_second_receivers_rejection_is_told_too_and_opens_the_alarm_again(operator, mailoutbox):
+    sent = operator.send(enriched(resource(7), document_id="SD-7"), "Stammdaten")
+    operator.answer("UENB", **REJECTION)
+    actions.perform("dismiss", document_id=sent.pk, actor=operator.actor, now=timezone.now())
+    assert operator.alarms == {}
+
+    operator.answer("VNB", **REJECTION)
+
+    assert list(operator.alarms) == ["Vom Empfänger abgelehnt"]
+    assert [("Muster UENB" in mail.body, "Muster VNB" in mail.body) for mail in mailoutbox] == [
+        (True, False),
+        (False, True),
+    ]
+
+
 def test_the_outcome_follows_a_forward_that_is_overdue_rejected_resent_and_accepted(operator, time_machine):
     operator.send()
     time_machine.move_to(timezone.now() + timedelta(minutes=4))

@@ -1,5 +1,6 @@
 """Somebody is told by e-mail, and nobody is flooded."""
 
+import threading
 import time
 from datetime import timedelta
 
@@ -109,11 +110,12 @@ def test_the_web_server_tells_of_silent_workers(transactional_db, mailoutbox):
     heartbeat.beat("urgent", timezone.now() - timedelta(minutes=3))
 
     stop = watchdog.start(every=0.1)
+    threads = threading.enumerate()
     deadline = time.monotonic() + 20
     while not mailoutbox and time.monotonic() < deadline:
         time.sleep(0.1)
     stop.set()
-    alerts.send(timezone.now())
+    next(thread for thread in threads if thread.name == "watchdog").join()
 
     (mail,) = mailoutbox
     assert "urgent" in mail.body

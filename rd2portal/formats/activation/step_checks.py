@@ -82,7 +82,7 @@ def check_as(document: ActivationDocument, step: Step) -> Iterator[Finding]:
 def in_step(document: ActivationDocument, step: Step, findings: Iterable[Finding]) -> Iterator[Finding]:
     """Name the cell that each finding breaks. The cells of an EIV's response are borrowed, so they only warn."""
     for finding in findings:
-        element = next((CELL_OF_FIELD[name] for name in finding.field if name in CELL_OF_FIELD), None)  # type: ignore[index]
+        element = next((CELL_OF_FIELD[name] for name in finding.field if name in CELL_OF_FIELD), None)
         if element is None or not RULES[finding.rule].adjustable:
             yield finding
         else:

@@ -14,8 +14,10 @@ from rd2portal.formats import identifiers
 from rd2portal.market import contacts
 from rd2portal.market.access import Actor, Right
 from rd2portal.market.models import Contact, Partner
+from rd2portal.web.partners import hooks
 from rd2portal.web.partners.standing import Standing, survey
 from rd2portal.web.partners.views import channel_name
+from rd2portal.web.registry import Item
 from rd2portal.web.views import FormPage, ObjectMixin, Page, positive_number
 
 PAGE_SIZE = 100
@@ -34,9 +36,10 @@ class OversightPage(Page):
         text, page = self.request.GET.get("q", "").strip()[:200], positive_number(self.request.GET.get("page"))
         found = [standing for standing in result.standings if _is_named(standing, text)]
         shown = found[(page - 1) * PAGE_SIZE : page * PAGE_SIZE]
+        reported = hooks.reachability_of(self.request.actor, [standing.mp_id for standing in shown])
         return super().get_context_data(
             survey=result,
-            rows=[_row(standing) for standing in shown],
+            rows=[_row(standing, reported.get(standing.mp_id)) for standing in shown],
             text=text,
             previous_page=page - 1,
             next_page=page + 1 if len(found) > page * PAGE_SIZE else 0,
@@ -45,10 +48,11 @@ class OversightPage(Page):
         )
 
 
-def _row(standing: Standing) -> tuple[object, ...]:
+def _row(standing: Standing, reachability: Item | None) -> tuple[object, ...]:
     channel = channel_name(standing.partner) if standing.partner else ""
     documents = f"{reverse('documents:list')}?{urlencode({'peer': standing.mp_id})}"
-    return standing, channel, documents, standing.rejected_by_them.most_common(), standing.rejected_by_us.most_common()
+    by_them, by_us = standing.rejected_by_them.most_common(), standing.rejected_by_us.most_common()
+    return standing, channel, reachability, documents, by_them, by_us
 
 
 def _is_named(standing: Standing, text: str) -> bool:

@@ -26,7 +26,7 @@ from rd2portal.web import display
 from rd2portal.web.documents import overview, wording
 from rd2portal.web.filters import YesNoFilter
 from rd2portal.web.lists import ListPage
-from rd2portal.web.partners import health
+from rd2portal.web.partners import health, hooks
 from rd2portal.web.partners.search import named
 from rd2portal.web.registry import Item
 from rd2portal.web.tables import CodeColumn, Table, YesNoColumn
@@ -92,6 +92,7 @@ class PartnerPage(ObjectPage[Partner]):
         tests = documents.filter(document_type=COMMUNICATION_TEST, direction=Direction.OUT)
         return super().get_context_data(
             channel=channel_name(partner),
+            reachability=list(hooks.reachability_of(actor, [partner.mp_id]).values()),
             contacts=partner.contacts.all(),
             may_keep=keeper_of(actor, partner) is not None,
             settings=list(self._settings()) if is_open else [],
