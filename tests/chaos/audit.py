@@ -30,7 +30,7 @@ def at_the_partners(letters, received):
         if not contents[receiver, *key]:
             versions[receiver, *key[:2]].append(key[2])
         contents[receiver, *key].add(content)
-    expected = {("ANB", "ACK", each.document_id, each.version, bool(each.receivers)) for each in letters}
+    expected = {(each.sender, "ACK", each.document_id, each.version, bool(each.receivers)) for each in letters}
     expected |= {(name, "forward", each.document_id, each.version, True) for each in letters for name in each.receivers}
     yield from (f"never arrived: {key}" for key in expected - contents.keys())
     yield from (f"should not have been sent: {key}" for key in contents.keys() - expected)

@@ -5,14 +5,13 @@ import random
 import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from functools import partial
 
 from rd2portal.formats.message import write
-from tests.builders.parties import LF, LF2
-from tests.builders.stammdaten import enriched, resource
-from tests.chaos import audit
-from tests.chaos.partners import PLANTS, Collector, WebPartner, letters, submit
+from tests.builders.stammdaten import enriched
+from tests.chaos import audit, machines
+from tests.chaos.partners import OPERATORS, Collector, Letter, WebPartner, letters, plants_for, submit
 from tests.processes import MP, Installation, Postgres
 from tests.services import free_port
 
@@ -73,35 +72,35 @@ def unwritable(collector, folder):
         aside.rename(folder.with_name(f"old-{time.time_ns()}"))
 
 
-def services(portal, mode, port):
-    """Start them, and give the faults that they allow."""
+def services(portal, mode, port, clocks):
+    """Start them, and give the faults that they allow. `clocks` are the workers' and the others', or none."""
+    workers, rest = [clock.within for clock in clocks] or [nullcontext] * 2
     if mode == "embedded":
-        return {"kill serve": partial(down, portal.serve(port=port))}
-    redis = portal.use_redis()
-    running = {
-        "worker 1": portal.celery("worker", "--concurrency", "2"),
-        "worker 2": portal.celery("worker", "--concurrency", "2"),
-        "the scheduler": portal.celery("beat"),
-        "the web server": portal.gunicorn(port),
-        "Redis": redis,
-        "PostgreSQL": portal.postgres,
-    }
+        with workers():
+            return {"kill serve": partial(down, portal.serve(port=port))}
+    running = {"Redis": portal.use_redis(), "PostgreSQL": portal.postgres}
+    with workers():
+        running |= {f"worker {number}": portal.celery("worker", "--concurrency", "2") for number in (1, 2)}
+    with rest():
+        running |= {"the scheduler": portal.celery("beat"), "the web server": portal.gunicorn(port)}
     return {f"kill {name}": partial(down, each) for name, each in running.items()} | {
-        "flush Redis": partial(flushed, redis)
+        "flush Redis": partial(flushed, running["Redis"])
     }
 
 
-def prepare(portal, mode, web_partner):
-    """Master data and channels; gives the sender's token."""
+def prepare(portal, mode, web_partner, documents, disk):
+    """Database, master data and channels; gives the sender's token."""
     if mode == "deployed":
-        portal.postgres = Postgres(portal.folder)
+        portal.postgres = Postgres(portal.folder, disk=disk)
         portal.callback(portal.postgres.kill)
         portal.env["RD2_DATABASE_URL"] = portal.postgres.url
+    elif disk:
+        portal.env["RD2_DATABASE_URL"] = f"sqlite:///{disk}/rd2.sqlite3"
     portal.set_up("DP")
-    plants = (resource(number, suppliers=(LF, LF2)) for number in range(1, PLANTS + 1))
-    portal.drop("ANB", "plants.xml", write(enriched(*plants), "1.4b"))
+    portal.drop("ANB", "plants.xml", write(enriched(*plants_for(documents)), "1.4b"))
     portal.run("process")
-    portal.outbox("ANB")[0].unlink()
+    for name in OPERATORS:
+        portal.outbox(name)[0].unlink()
     (portal.folder / "outbox" / MP["EIV"]).mkdir()
     return portal.python(CHANNELS.format(receiver=MP["LF2"], sender=MP["ANB"], port=web_partner.port))
 
@@ -109,24 +108,43 @@ def prepare(portal, mode, web_partner):
 def post(portal, by_api, share):
     with ThreadPoolExecutor(2) as pool:
         for letter in share:
-            hand_in = by_api if letter.by_api else partial(portal.drop, "ANB")
+            hand_in = by_api if letter.by_api else partial(portal.drop, letter.sender)
             list(pool.map(hand_in, letter.names(), [letter.content] * letter.copies))
 
 
-def run(mode, *, documents, seed, rounds, sweep=True, patience=90):
+def machine_faults(mode, monitor, disk, clocks, extra, received):
+    def send(name, content):
+        extra.append(Letter(name, 1, content, ("EIV",), False, 1))
+        post(monitor.portal, None, extra[-1:])
+        return lambda: any(name.encode() in content for receiver, content in received if receiver == "EIV")
+
+    faults = {
+        "fill the database's disk": partial(machines.full, disk, monitor),
+        "set the clock back by an hour": partial(machines.shifted, clocks, -3600, monitor, send),
+    }
+    if mode == "deployed":
+        faults["put the workers' clock 90 s ahead"] = partial(machines.shifted, clocks[:1], 90, monitor, send)
+    return faults
+
+
+def run(mode, *, documents, seed, rounds, sweep=True, patience=90, with_machines=False):
     """The violations found. `patience` is for how many seconds nothing may arrive before the run gives up."""
-    chance, mail, received, port = random.Random(seed), letters(documents, seed), [], free_port()
-    with Installation(RD2_SWEEP_SECONDS="2" if sweep else "0", RD2_API_REQUESTS_PER_MINUTE="100000") as portal:
-        web_partner, collector = (
-            WebPartner(portal.folder, "LF2", received),
-            Collector(portal, ("ANB", "EIV", "LF"), received),
-        )
+    chance, mail, extra, received, port = random.Random(seed), letters(documents, seed), [], [], free_port()
+    settings = {"RD2_API_REQUESTS_PER_MINUTE": "100000", "RD2_METRICS_TOKEN": machines.METRICS_TOKEN}
+    with Installation(RD2_SWEEP_SECONDS="2" if sweep else "0", **settings) as portal:
+        disk = portal.enter_context(machines.small_disk(portal.folder / "disk")) if with_machines else None
+        clocks = [machines.Clock(portal, name) for name in ("workers", "others")] if disk else []
+        monitor = machines.Monitor(portal, f"http://127.0.0.1:{port}")
+        web_partner = WebPartner(portal.folder, "LF2", received)
+        collector = Collector(portal, (*OPERATORS, "EIV", "EIV2", "LF"), received)
         portal.callback(web_partner.kill)
-        by_api = partial(submit, f"http://127.0.0.1:{port}", prepare(portal, mode, web_partner))
-        faults = services(portal, mode, port) | {
+        by_api = partial(submit, monitor.url, prepare(portal, mode, web_partner, documents, disk))
+        faults = services(portal, mode, port, clocks) | {
             "make an outbox unwritable": partial(unwritable, collector, portal.folder / "outbox" / MP["EIV"]),
             "take a partner away": partial(down, web_partner),
         }
+        if disk:
+            faults |= machine_faults(mode, monitor, disk, clocks, extra, received)
         plan = [name for _ in range(rounds) for name in chance.sample(list(faults), len(faults))]
         collector.start()
         portal.callback(collector.done.set)
@@ -141,7 +159,7 @@ def run(mode, *, documents, seed, rounds, sweep=True, patience=90):
                 with faults[name]():
                     time.sleep(chance.uniform(1.5, 3))
                 posted.result()
-        violations = settle(portal, mail, received, patience)
+        violations = monitor.violations + settle(portal, mail + extra, received, patience)
         return [f"ended by itself: {each.command}\n{each.output[-1000:]}" for each in portal.ended()] + violations
 
 
