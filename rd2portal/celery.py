@@ -32,7 +32,8 @@ def _broker_time() -> float | None:
     if str(app.conf.broker_url).startswith("memory://"):
         return time.monotonic()
     try:
-        with app.pool.acquire(block=False) as broker:
+        pool: Any = app.pool
+        with pool.acquire(block=False) as broker:
             return float(broker.default_channel.client.time()[0])
     except Exception:  # Each transport has errors of its own.
         return None

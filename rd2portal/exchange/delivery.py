@@ -10,7 +10,7 @@ from django.db import DatabaseError, InterfaceError, transaction
 from django.db.models import F
 from django.utils import timezone
 
-from rd2portal.exchange import bulk, delivery_order, ledger, links
+from rd2portal.exchange import bulk, delivery_order, ledger, links, restoring
 from rd2portal.exchange.channels.base import ChannelError, FileFailed, FileRefused
 from rd2portal.exchange.channels.registry import sender_for
 from rd2portal.exchange.handlers import registry
@@ -69,7 +69,7 @@ def deliver_batch(peer: str, lane: str, *, only_awaited: bool = False) -> bool:
 
 def set_aside_and_due(now: datetime) -> DocumentQuerySet:
     """The files that a channel would not take, and whose next try has come."""
-    return ledger.held_and_due(now).filter(exported_at__isnull=False)
+    return restoring.unpaused(ledger.held_and_due(now).filter(exported_at__isnull=False))
 
 
 def retry_set_aside(peer: str, lane: str) -> bool:
@@ -123,6 +123,8 @@ def _set_aside(row: Document, failure: _Failure, receiver: Partner) -> None:
 
 def _send(batch: list[Document], receiver: Partner, directory: Directory) -> _Failure | None:
     """Hand over as many as the channel takes, and record that."""
+    if archived := next((row for row in batch if row.archive_id), None):  # Resent while it was being archived.
+        return _Failure(FileRefused(archived.whereabouts), archived)
     if receiver.hosted:
         _hand_over(batch, receiver, directory)
         return None

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from datetime import datetime
 from itertools import islice
 
-from rd2portal.exchange import links
+from rd2portal.exchange import links, restoring
 from rd2portal.exchange.intake_order import LONGEST_WAIT
 from rd2portal.exchange.models import UNDELIVERED, Document, DocumentQuerySet, Lane, Mention, Status
 from rd2portal.formats.versions import ACTIVATION, STAMMDATEN
@@ -52,7 +52,7 @@ def is_next(document: Document) -> bool:
 
 
 def _undelivered(peer: str, lane: str) -> DocumentQuerySet:
-    rows = Document.objects.filter(status__in=UNDELIVERED, peer=peer, lane=lane).order_by("pk")
+    rows = restoring.unpaused(Document.objects.filter(status__in=UNDELIVERED, peer=peer, lane=lane)).order_by("pk")
     return rows.only("status", "format", "document_id", "owner", "size", "attempts")
 
 

@@ -6,7 +6,7 @@ from datetime import datetime
 from django.db import InterfaceError, OperationalError
 from django.db.models import Q
 
-from rd2portal.exchange import forwards, ledger
+from rd2portal.exchange import forwards, ledger, restoring
 from rd2portal.exchange.models import Document, DocumentQuerySet, Status
 from rd2portal.formats.days import german_day
 from rd2portal.formats.filenames import document_name
@@ -25,9 +25,8 @@ _CONTENT_FIELDS = ("packed", "size", "sha256")
 
 def due(now: datetime) -> DocumentQuerySet:
     registered = Q(status=Status.WAITING, peer__in=Partner.objects.values("mp_id"))
-    return Document.objects.filter(Q(status=Status.QUEUED) | registered) | ledger.held_and_due(now).filter(
-        exported_at=None
-    )
+    new = Document.objects.filter(Q(status=Status.QUEUED) | registered)
+    return restoring.unpaused(new | ledger.held_and_due(now).filter(exported_at=None))
 
 
 def export(peer: str, lane: str, now: datetime, *, only: DocumentQuerySet | None = None) -> None:
@@ -49,6 +48,10 @@ def export(peer: str, lane: str, now: datetime, *, only: DocumentQuerySet | None
 def _build_or_hold(row: Document, directory: Directory, now: datetime) -> None:
     source = row.parent if row.is_forward else row
     assert source and row.owner
+    if source.archive_id:
+        ledger.hold(row, [], now)
+        row.reason = source.whereabouts
+        return
     content = source.content
     try:
         message = open_message(content, on=german_day(source.recorded_at))

@@ -4,6 +4,7 @@ import hashlib
 import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
+from pathlib import PurePath
 from typing import Any
 
 from django.conf import settings
@@ -154,6 +155,18 @@ class Document(models.Model):
     size = models.PositiveIntegerField(_("Größe"), default=0)
     sha256 = models.CharField("SHA-256", max_length=64, blank=True)
     packed = models.BinaryField(default=b"")
+    # Where the bytes are instead. `packed` is empty then.
+    archive = models.ForeignKey(
+        "Archive",
+        models.PROTECT,
+        verbose_name=_("Archiv"),
+        null=True,
+        blank=True,
+        related_name="documents",
+        db_index=False,
+    )
+    # How many numbers its next version leaves out, because they may have been used before a restore.
+    skipped_versions = models.PositiveSmallIntegerField(null=True, blank=True)
 
     objects = DocumentManager()
 
@@ -171,6 +184,7 @@ class Document(models.Model):
                 name="document_tests", fields=["owner", "peer", "id"], condition=Q(document_type=COMMUNICATION_TEST)
             ),
             models.Index(name="document_by_name", fields=["file_name"]),
+            models.Index(name="document_by_archive", fields=["archive"], condition=Q(archive__isnull=False)),
             models.Index(name="document_by_change", fields=["change_number"]),
             models.Index(
                 name="document_unreported",
@@ -209,8 +223,16 @@ class Document(models.Model):
 
     @property
     def content(self) -> bytes:
-        """The exact bytes. An outgoing document's bytes are final once `exported_at` is set."""
+        """The exact bytes, unless they are archived. An outgoing document's bytes are final once `exported_at` is set."""
         return zlib.decompress(self.packed) if self.packed else b""
+
+    @property
+    def whereabouts(self) -> str:
+        """Where an archived document's bytes went, in a clerk's words."""
+        if self.archive is None:
+            return ""
+        words = _("Die Datei liegt im Archiv %(archive)s unter Nr. %(number)s. Der Betrieb kann sie zurückholen.")
+        return words % {"archive": self.archive, "number": self.pk}
 
     def set_content(self, content: bytes) -> None:
         self.packed = zlib.compress(content, 3)
@@ -299,3 +321,42 @@ class Link(models.Model):
 
     def __str__(self) -> str:
         return self.label
+
+
+class Archive(models.Model):
+    """A file that holds the bytes of old documents; see `retention`."""
+
+    path = models.TextField(_("geschrieben nach"))
+    sha256 = models.CharField("SHA-256", max_length=64)
+    before = models.DateField(_("Dokumente vor dem"))
+    written_at = models.DateTimeField(_("geschrieben"))
+
+    class Meta:
+        verbose_name = _("Archiv")
+        verbose_name_plural = _("Archive")
+
+    def __str__(self) -> str:
+        return PurePath(self.path).name
+
+
+class Restore(models.Model):
+    """That a hosted partner's books were put back from a backup; see `restoring`."""
+
+    owner = models.ForeignKey(Partner, models.PROTECT, verbose_name=_("Mandant"), related_name="+")
+    noticed_at = models.DateTimeField(_("erkannt"))
+    resumed_at = models.DateTimeField(_("Senden fortgesetzt"), null=True, blank=True)
+    backup_ends_at = models.DateTimeField(_("letztes Dokument der Sicherung"), null=True, blank=True)
+    last_document = models.BigIntegerField()  # The backup's highest key.
+    # The feed's last number in the backup, and the one from which it has gone on.
+    last_change = models.BigIntegerField()
+    first_change = models.BigIntegerField()
+    forwards_wait = models.BooleanField()  # Even those of files that come afterwards.
+
+    objects = OwnedQuerySet["Restore"].as_manager()
+
+    class Meta:
+        verbose_name = _("Wiederherstellung")
+        verbose_name_plural = _("Wiederherstellungen")
+
+    def __str__(self) -> str:
+        return f"{self.noticed_at:%Y-%m-%d %H:%M} UTC"

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from django.utils import timezone
 
-from rd2portal.exchange import collecting, delivery, delivery_order, export, intake, intake_order, links
+from rd2portal.exchange import collecting, delivery, delivery_order, export, intake, intake_order, links, restoring
 from rd2portal.exchange.channels.registry import sources
 from rd2portal.exchange.handlers import registry
 from rd2portal.exchange.locks import alone
@@ -23,7 +23,7 @@ def _received() -> DocumentQuerySet:
 
 
 def _exported() -> DocumentQuerySet:
-    return Document.objects.filter(status=Status.EXPORTED)
+    return restoring.unpaused(Document.objects.filter(status=Status.EXPORTED))
 
 
 def take_in(peer: str, lane: str) -> None:

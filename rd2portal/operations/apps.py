@@ -10,10 +10,11 @@ class OperationsConfig(AppConfig):
     name = "rd2portal.operations"
 
     def ready(self) -> None:
-        from rd2portal.operations import configuration, services
+        from rd2portal.operations import configuration, restores, services
 
         checks.register(configuration.check_settings)
         checks.register(configuration.check_production, deploy=True)
 
         connection_created.connect(services.keep_alive)
+        post_migrate.connect(restores.settle, sender=apps.get_app_config("exchange"))
         post_migrate.connect(fix_statistics, sender=apps.get_app_config("exchange"))

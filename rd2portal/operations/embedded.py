@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from rd2portal.celery import app
 from rd2portal.exchange.wake import embedded_worker_runs
-from rd2portal.operations import heartbeat
+from rd2portal.operations import heartbeat, restores
 
 # A partner's lane occupies one thread at most, so this many partners can hang before anything else has to wait.
 _THREADS = 32
@@ -21,6 +21,7 @@ _STOP_SECONDS = 10
 
 @contextmanager
 def worker_and_scheduler() -> Iterator[None]:
+    restores.notice(timezone.now())
     app.conf.update(CELERY_WORKER_PREFETCH_MULTIPLIER=0)  # A limit stalls the in-memory transport.
     app.loader.import_default_modules()
     embedded_worker_runs.set()
@@ -33,7 +34,10 @@ def worker_and_scheduler() -> Iterator[None]:
         without_gossip=True,
     )
     scheduler: Any = beat.EmbeddedService(
-        app, thread=True, max_interval=1, scheduler_cls=settings.CELERY_BEAT_SCHEDULER
+        app,  # type: ignore[arg-type]
+        thread=True,
+        max_interval=1,
+        scheduler_cls=settings.CELERY_BEAT_SCHEDULER,
     )
     working = threading.Thread(target=worker.start, name="worker", daemon=True)
     for queue in settings.CELERY_TASK_QUEUES:

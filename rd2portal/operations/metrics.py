@@ -12,7 +12,7 @@ from prometheus_client.registry import Collector
 from acknowledgements.models import Acknowledgement, Standing
 from rd2portal.exchange import outcome
 from rd2portal.exchange.channels.models import Certificate
-from rd2portal.exchange.models import UNDELIVERED, Document, Lane, Link, Status
+from rd2portal.exchange.models import UNDELIVERED, Document, Lane, Link, Restore, Status
 from rd2portal.operations import clocks, heartbeat, services, storage
 
 _BACKLOG = (Status.RECEIVED, *UNDELIVERED)
@@ -85,6 +85,8 @@ def _health(now: datetime) -> Iterator[GaugeMetricFamily]:
     yield _gauge("storage_up", "Whether documents can be stored", [], {(): int(not storage.fault())})
     free: dict[tuple, float] = {(folder,): size for folder, size in storage.free_bytes().items()}
     yield _gauge("disk_free_bytes", "Room for the folder channel and the embedded database", ["folder"], free)
+    paused = Restore.objects.filter(resumed_at=None).values("owner").distinct().count()
+    yield _gauge("sending_paused", "Hosted partners whose sending is paused after a restore", [], {(): paused})
     wrong = clocks.fault(now)
     meaning = "By how much a worker's clock has lately jumped or differed from the database's"
     yield _gauge("clock_fault_seconds", meaning, [], {(): abs(wrong.seconds) if wrong else 0})

@@ -16,9 +16,10 @@ class SteadyScheduler(beat.Scheduler):
 
     def tick(self, *args: Any, **kwargs: Any) -> float:
         """Start the tasks that are due, and give the seconds until the next one is."""
-        for name, entry in self.schedule.items():
+        entries: dict[str, Any] = self.schedule
+        for name, entry in entries.items():
             now = time.monotonic()
             if now >= self._due.get(name, now):
                 self._due[name] = now + entry.schedule.run_every.total_seconds()
                 self.apply_entry(entry, producer=self.producer)
-        return min(min(self._due.values()) - time.monotonic(), self.max_interval)
+        return min(min(self._due.values()) - time.monotonic(), self.max_interval or 1)

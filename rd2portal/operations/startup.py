@@ -6,8 +6,9 @@ import time
 from django.conf import settings
 from django.core import checks
 from django.db import connections
+from django.utils import timezone
 
-from rd2portal.operations import services
+from rd2portal.operations import restores, services
 
 log = logging.getLogger(__name__)
 
@@ -19,8 +20,10 @@ def verify() -> None:
     if settings.EMBEDDED_BROKER:
         fault = fault or "RD2_BROKER_URL is not set. Without a broker, run `rd2portal serve` instead."
     fault = fault or _await_database() or services.schema_fault()
-    if not fault and services.lacks_tls():
-        log.warning("PostgreSQL is reached without TLS. Add sslmode=require, or =disable, to RD2_DATABASE_URL.")
+    if not fault:
+        restores.notice(timezone.now())
+        if services.lacks_tls():
+            log.warning("PostgreSQL is reached without TLS. Add sslmode=require, or =disable, to RD2_DATABASE_URL.")
     connections.close_all()  # The caller may fork.
     if fault:
         raise SystemExit(f"rd2portal cannot start. {fault}")

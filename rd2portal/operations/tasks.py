@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from rd2portal.celery import app
 from rd2portal.exchange.wake import embedded_worker_runs
-from rd2portal.operations import clocks, heartbeat, startup, storage
+from rd2portal.operations import clocks, heartbeat, restores, startup, storage
 
 log = logging.getLogger(__name__)
 
@@ -20,6 +20,7 @@ def beat(*, queue: str, **_newer: object) -> None:
     now = timezone.now()
     heartbeat.beat(queue, now)
     clocks.check(now)
+    restores.notice(now)
 
 
 @signals.task_failure.connect

@@ -40,6 +40,7 @@ INSTALLED_APPS = [
     "rd2portal.exchange.drafts",
     "rd2portal.web",
     "rd2portal.web.sheets",
+    "rd2portal.web.downloads",
     "rd2portal.operations",
     "acknowledgements",
     "acknowledgements.bahnstrom",

@@ -28,6 +28,7 @@ _PERIODIC = [
     ("exchange.poll", 1, "urgent"),
     ("exchange.sweep", SWEEP_SECONDS, "urgent"),
     ("sheets.sweep", 5 * SWEEP_SECONDS, "bulk"),
+    ("downloads.sweep", 2 * SWEEP_SECONDS, "bulk"),
     ("acknowledgements.chase", 2, "urgent"),
     ("webhooks.poll", 2, "urgent"),
     ("acknowledgements.notify", 15, "retry"),

@@ -1,11 +1,15 @@
 import shutil
+import sqlite3
 from argparse import ArgumentParser
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError
 from django.db import Error, connection
+
+from rd2portal.operations import restores
 
 
 class Command(BaseCommand):
@@ -26,7 +30,10 @@ class Command(BaseCommand):
                 shutil.copy2(key, folder)
             with connection.cursor() as cursor:
                 cursor.execute("VACUUM INTO %s", [str(folder / "unfinished")])
+            with closing(sqlite3.connect(folder / "unfinished", isolation_level=None)) as copy:
+                if copy.execute("SELECT 1 FROM sqlite_master WHERE name = 'exchange_home'").fetchall():
+                    copy.execute(restores.MARK_AS_BACKUP)
             (folder / "unfinished").rename(folder / "rd2.sqlite3")
-        except (OSError, Error) as error:
+        except (OSError, Error, sqlite3.Error) as error:
             raise CommandError(f"Cannot write the backup to {folder}: {error}") from error
         self.stdout.write(f"The backup is in {folder}. To restore it, copy that folder and name it in RD2_DATA_DIR.")

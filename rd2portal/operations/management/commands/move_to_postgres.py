@@ -13,7 +13,7 @@ from django.db import Error, connection, connections, models, transaction
 
 from rd2portal.exchange.models import Document
 from rd2portal.market.models import Partner
-from rd2portal.operations import services
+from rd2portal.operations import restores, services
 
 _SOURCE = "embedded"
 
@@ -54,6 +54,9 @@ def _copy_all() -> int:
         rows = sum(_copy(model, cursor) for model in tables)
         for statement in connection.ops.sequence_reset_sql(no_style(), tables):
             cursor.execute(statement)
+        with connections[_SOURCE].cursor() as source:
+            if source.execute("SELECT place FROM exchange_home").fetchone() == ("backup",):
+                cursor.execute(restores.MARK_AS_BACKUP)
         cursor.execute("ANALYZE")
     return rows
 
