@@ -223,7 +223,7 @@ class Document(models.Model):
 
     @property
     def content(self) -> bytes:
-        """The exact bytes, unless they are archived. An outgoing document's bytes are final once `exported_at` is set."""
+        """The exact bytes, unless archived. An outgoing document's bytes are final once `exported_at` is set."""
         return zlib.decompress(self.packed) if self.packed else b""
 
     @property
