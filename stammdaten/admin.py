@@ -19,6 +19,7 @@ register_read_only(
     search="resource__code",
     filters="document_type status in_effect",
 )
+register_read_only(models.Defaults, columns="owner", search="owner__name")
 register_read_only(models.Keyword, owner_path="resource__owner", columns="text resource", search="text")
 
 # A revision's parts, each with its way to the revision.

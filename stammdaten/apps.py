@@ -10,9 +10,11 @@ class StammdatenConfig(AppConfig):
     verbose_name = _("Stammdaten")
 
     def ready(self) -> None:
+        from rd2portal.exchange import retention
         from rd2portal.exchange.handlers import registry
         from rd2portal.formats.versions import STAMMDATEN
-        from stammdaten import handler, upgrade
+        from stammdaten import handler, routing, upgrade
 
         registry.handlers[STAMMDATEN] = handler.HANDLER
+        retention.keepers.append(routing.holding_from)
         post_migrate.connect(upgrade.restate_old_states, sender=self)

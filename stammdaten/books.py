@@ -98,6 +98,8 @@ class Books:
             for code in chunk:
                 self._loaded_from.pop(code, None)
             self.load(chunk)
+            reports = [report for code in chunk for report in self.reports[code]]
+            derived.add_keywords(reports, {code: self.resources[code].pk for code in chunk})
             self._derive(chunk)
 
     def _derive(self, codes: Iterable[str]) -> None:

@@ -1,6 +1,7 @@
 """Writing what follows from the revisions: the states of resources and of their TRs, and the words to find them by."""
 
 import json
+import re
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
@@ -22,6 +23,7 @@ from stammdaten.values import Facts, to_json
 
 _MOST_POWER = Decimal("99999999999")  # What the column holds.
 _SEARCHED = ("code", "mastr_number", "plant_code", "eeg_keys", "metering_locations")
+_WORD = re.compile(r"[^\W_]+")
 _UNIT_COLUMNS = ("state_id", "owner_id", "code", "name", "unit_type", "rated_power")
 _NO_FACTS = Facts(code="", kind="")
 
@@ -100,8 +102,11 @@ def _state(owner: Partner, resource: Resource, stretch: Stretch, listed_from: da
 
 
 def _flag_shared_units(owner: Partner, unit_codes: Collection[str]) -> None:
-    """Look again at the states that list one of these TRs beside another SR, and at those that did so."""
-    units = UnitState.objects.filter(owner=owner)
+    """Look again at the states that list one of these TRs beside another SR, and at those that did so.
+
+    Only last states count: a report for a later day has settled the matter.
+    """
+    units = UnitState.objects.filter(owner=owner, state__ends=date.max)
     suspects = set(State.objects.filter(UNSETTLED, owner=owner, shares_unit=True).values_list("pk", flat=True))
     for chunk in storage.chunks(unit_codes):
         plants = units.filter(code__in=chunk).values("code").annotate(plants=Count("state__resource", distinct=True))
@@ -112,8 +117,6 @@ def _flag_shared_units(owner: Partner, unit_codes: Collection[str]) -> None:
     elsewhere = units.filter(
         ~Q(state__resource=OuterRef("resource")),
         code__in=UnitState.objects.filter(state=OuterRef(OuterRef("pk"))).values("code"),
-        state__starts__lt=OuterRef("ends"),
-        state__ends__gt=OuterRef("starts"),
     )
     looked_after = Q() if owner.role == Role.DATA_PROVIDER else Q(connecting_operator=owner.mp_id)
     for keys in storage.chunks(suspects):
@@ -132,6 +135,6 @@ def _keywords(report: Report) -> set[str]:
         for name in _SEARCHED:
             given = getattr(held, name, None) or ()
             words.update([given] if isinstance(given, str) else given)
-        parts = (getattr(held, "name", None) or "").split("_")
-        words.update("_".join(parts[start:]) for start in range(len(parts)))
+        if plain_name := getattr(held, "name", None):
+            words.update(plain_name[word.start() :] for word in _WORD.finditer(plain_name))
     return {word.upper()[:KEYWORD_LENGTH] for word in words if len(word) > 2}

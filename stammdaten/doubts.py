@@ -17,6 +17,7 @@ from stammdaten.books import Books
 from stammdaten.timeline import Report, Stretch, awaits_naming, on
 
 _PLANNED_VALUES = "Z01"
+_NAMED_DAYS = 3
 # The role that each field's partner has to have.
 _ROLES = {
     "connecting_operator": Role.GRID_OPERATOR,
@@ -44,6 +45,7 @@ def about(books: Books, reports: Sequence[Report]) -> Iterator[Finding]:
         elif (stretch := on(timeline, report.day)) and stretch.exists:
             yield from _left_to_the_operator(report, stretch)
             yield from _model_change(report, stretch)
+        yield from _displaced(report, timeline)
     yield from _other_roles(reports)
 
 
@@ -57,6 +59,13 @@ def _left_to_the_operator(report: Report, stretch: Stretch) -> Iterator[Finding]
     for unit in stretch.operator.value.units:
         if unit.code not in listed:
             yield finding_on(rules.OPERATOR_DECIDES, report, ("units",), found=unit.code)
+
+
+def _displaced(report: Report, timeline: Sequence[Stretch]) -> Iterator[Finding]:
+    own = (each for stretch in timeline for each in stretch.reports if each and each.reporter == report.reporter)
+    older = (each for each in own if each.document_type == report.document_type and each.youth < report.youth)
+    for day in sorted({each.day for each in older if each.day > report.day})[:_NAMED_DAYS]:
+        yield finding_on(rules.DISPLACES, report, day=day)
 
 
 def _model_change(report: Report, stretch: Stretch) -> Iterator[Finding]:

@@ -22,7 +22,7 @@ from rd2portal.market.audit import Action
 from rd2portal.market.directory import Directory
 from rd2portal.market.errors import Refused
 from rd2portal.market.models import Partner
-from stammdaten import storage
+from stammdaten import presets, storage
 from stammdaten.merging import agent_of, operator_of
 from stammdaten.models import Draft, Resource, Revision
 from stammdaten.queries import history
@@ -66,13 +66,31 @@ def type_for(owner: Partner, value: Reported) -> str:
     return codes.BALANCE_GROUPS if isinstance(value, BalanceData) else document_type
 
 
+def reporting_roles(kind: str) -> tuple[str, ...]:
+    return tuple(role for role, reported in TYPES if reported == kind)
+
+
 def reports_on(owner: Partner, value: Value) -> bool:
     """Whether the owner is the one who reports this resource in its role."""
     return owner.mp_id == (agent_of(value) if owner.role == Role.DISPATCH_AGENT else operator_of(value))
 
 
 def blank(owner: Partner, kind: str) -> Value:
-    """A new resource, with the operators and the control area that the owner reported last."""
+    """A new resource, with the owner's defaults, or else the operators and the control area that it reported last."""
+    settings = presets.defaults_of(owner)
+    if kind != SR:
+        settings = {name: settings[name] for name in ("affected_operators", "further_operators") if name in settings}
+    return presets.applied(_like_the_last(owner, kind), settings)
+
+
+def copy_for(owner: Partner, value: Value) -> Value:
+    """Another resource like this one, which the owner reports."""
+    role = "clustering_operator" if KIND_OF[type(value)] == CR else "connecting_operator"
+    own: dict[str, Any] = {"dispatch_agent" if owner.role == Role.DISPATCH_AGENT else role: owner.party}
+    return next_report(owner, replace(presets.copy_of(value), **own))
+
+
+def _like_the_last(owner: Partner, kind: str) -> Value:
     own = Revision.objects.filter(resource__owner=owner, resource__kind=SR, reporter=owner.mp_id, in_effect=True)
     latest = own.exclude(control_area=None).order_by("-pk").values_list("pk", flat=True).first()
     last = storage.load(pk=latest)[0].value if latest else values.ControllableResource()
@@ -130,16 +148,41 @@ def draft_from_resource(*, actor: Actor, resource_id: int, now: datetime, balanc
     stretch = next((each for each in history(resource) if each.ends > day and each.value), None)
     if stretch is None or not (stretch.value and reports_on(owner, stretch.value)):
         raise Refused(_("Diese Ressource meldet ein anderer Marktpartner."))
-    value = _balance_data(stretch) if balance_groups else _next_report(owner, stretch.value)
+    value = _balance_data(stretch) if balance_groups else next_report(owner, stretch.value)
     take_turn(f"stammdaten drafts {owner.pk}")
     existing = Draft.objects.filter(owner=owner, code=resource.code, document_type=type_for(owner, value)).first()
     return existing or create_draft(actor=actor, owner=owner, value=value, valid_from=max(day, stretch.starts), now=now)
 
 
-def _next_report(owner: Partner, value: Value) -> Value:
+def next_report(owner: Partner, value: Value) -> Value:
+    """What the owner would report of a resource that is known like this."""
     if owner.role == Role.GRID_OPERATOR and isinstance(value, values.ControllableResource):
         value = _to_enrich(value, owner)
     return reduce(value, type_for(owner, value))
+
+
+@transaction.atomic
+def draft_answer(*, actor: Actor, resource_id: int, now: datetime, agent: str = "") -> Draft:
+    """The operator's last report once more, to settle a disagreement. It may name an `agent` that has reported."""
+    resource = Resource.objects.permitted(actor).get(pk=resource_id)
+    timeline = history(resource)
+    last = timeline[-1] if timeline else None
+    if not (last and last.operator and last.operator.reporter == resource.owner.mp_id):
+        raise Refused(_("Diese Ressource meldet ein anderer Marktpartner."))
+    if Draft.objects.filter(owner=resource.owner, code=resource.code, document_type=codes.ENRICHED).exists():
+        raise _drafted_already(resource.code)
+    value = last.operator.value
+    if agent:
+        offered = {report.reporter: report.value.dispatch_agent for report in last.unheeded if report.value}
+        if agent not in offered:
+            raise Refused(_("Dieser Marktpartner hat die Ressource nicht gemeldet."))
+        value = replace(value, dispatch_agent=offered[agent])
+    day = max(earliest_valid_from(german_day(now)), last.operator.day)
+    return create_draft(actor=actor, owner=resource.owner, value=value, valid_from=day, now=now)
+
+
+def _drafted_already(code: str) -> Refused:
+    return Refused(_("Für %(code)s gibt es schon einen Entwurf. Bitte dort weiterarbeiten.") % {"code": code})
 
 
 def _balance_data(stretch: Stretch) -> BalanceData:
@@ -176,7 +219,7 @@ def _store(draft: Draft, value: Reported, valid_from: date | None, actor: Actor,
     take_turn(f"stammdaten drafts {draft.owner_id}")
     rivals = Draft.objects.filter(owner=draft.owner_id, code=code, document_type=draft.document_type)
     if code and rivals.exclude(pk=draft.pk).exists():
-        raise Refused(_("Für %(code)s gibt es schon einen Entwurf. Bitte dort weiterarbeiten.") % {"code": code})
+        raise _drafted_already(code)
     draft.code, draft.name = code, (getattr(value, "name", None) or "")[:35]
     draft.data, draft.valid_from = to_json(value), valid_from
     draft.version += bool(before)

@@ -10,21 +10,31 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from rd2portal.exchange.drafts.flow import flows
-from rd2portal.exchange.models import Document, Status
+from rd2portal.exchange.models import Document
 from rd2portal.formats.days import german_day
 from rd2portal.formats.message import Message
+from rd2portal.formats.parties import Role
 from rd2portal.formats.stammdaten.codes import STATUSES
 from rd2portal.formats.versions import STAMMDATEN
 from rd2portal.market.access import Actor
-from rd2portal.web import display, registry
+from rd2portal.market.models import Partner
+from rd2portal.web import corrections, display, registry
+from rd2portal.web.drafts import selection
+from rd2portal.web.lookups import starts_with
+from rd2portal.web.middleware import PortalRequest
 from rd2portal.web.registry import SEARCH_HITS, Item, NavEntry, ReadableView, SearchProvider, Section, Tile
-from stammdaten import release
+from stammdaten import bulk, release
+from stammdaten.drafts import reporting_roles
 from stammdaten.models import Draft, Revision, State
 from stammdaten.pages.facts import Reader
 from stammdaten.pages.wording import item
 from stammdaten.timeline import reports_in
+from stammdaten.values import SR
 
 _SHOWN = 20
+# The roles that get master data of clusters and groups, and those that get any of SRs.
+_GROUPING = (Role.DATA_PROVIDER, Role.GRID_OPERATOR)
+_KEEPING = (*_GROUPING, Role.DISPATCH_AGENT)
 
 
 def _states(actor: Actor) -> Any:
@@ -32,8 +42,16 @@ def _states(actor: Actor) -> Any:
 
 
 def _tiles(actor: Actor, now: datetime) -> Iterator[Tile]:
+    if not Partner.objects.acting(actor).filter(role__in=_KEEPING).exists():
+        return
     today, url = german_day(now), reverse("stammdaten:list")
     tile = partial(Tile.of, item=partial(item, today=today), tone="warning")
+    yield tile(
+        _states(actor).unsettled(),
+        title=_("Stammdaten zu klären"),
+        url=f"{url}?unsettled=on",
+        icon="exclamation-triangle",
+    )
     yield tile(
         _states(actor).awaiting_enrichment(today),
         title=_("Wartet auf Anreicherung"),
@@ -46,8 +64,10 @@ def _tiles(actor: Actor, now: datetime) -> Iterator[Tile]:
 def _find(actor: Actor, text: str) -> list[Item]:
     today = german_day(timezone.now())
     found = [item(state, today) for state in _states(actor).listed(today).search(text, limit=500)[:SEARCH_HITS]]
-    drafts = Draft.objects.permitted(actor).filter(code=text.upper()).defer("data")
-    return found + [Item(str(draft), draft.get_absolute_url(), badge=display.badge(_("Entwurf"))) for draft in drafts]
+    drafts = Draft.objects.permitted(actor).filter(starts_with("code", text) | starts_with("name", text))
+    for draft in drafts.defer("data").order_by("code")[: SEARCH_HITS - len(found)]:
+        found.append(Item(str(draft), draft.get_absolute_url(), draft.name, display.badge(_("Entwurf"))))
+    return found
 
 
 def _readable(document: Document, message: Message, actor: Actor) -> dict[str, Any]:
@@ -63,20 +83,31 @@ def _readable(document: Document, message: Message, actor: Actor) -> dict[str, A
 
 def _related(document: Document, actor: Actor) -> Iterator[Item]:
     revisions = Revision.objects.permitted(actor).filter(document=document).select_related("resource")
-    mend = _("Dort lässt sich die Meldung als Entwurf übernehmen und berichtigen.")
     for revision in revisions.order_by("pk")[:3]:
-        detail = mend if document.status == Status.REJECTED else revision.resource.get_kind_display()
-        yield Item(f"{revision.resource} {revision.name or ''}", revision.resource.get_absolute_url(), detail)
+        resource = revision.resource
+        yield Item(f"{resource} {revision.name or ''}", resource.get_absolute_url(), resource.get_kind_display())
 
 
+def _correction(document: Document, request: PortalRequest, now: datetime) -> str:
+    made = bulk.draft_again(actor=request.actor, document=document, now=now)
+    if len(made) > 1:
+        return selection.review_url(request, release.FLOW, [draft.pk for draft in made])
+    if made:
+        return f"{made[0].get_absolute_url()}?check=1"
+    # An end of existence has no draft.
+    return reverse("stammdaten:end", args=[document.revisions.earliest("pk").resource_id])
+
+
+_entry = partial(NavEntry, section=Section.MASTER_DATA)
 registry.navigation += [
-    NavEntry(_("Steuerbare Ressourcen"), "stammdaten:list", "plug", Section.MASTER_DATA, order=10),
-    NavEntry(_("Technische Ressourcen"), "stammdaten:units", "list", Section.MASTER_DATA, order=20),
-    NavEntry(_("Cluster und Gruppen"), "stammdaten:aggregates", "diagram-3", Section.MASTER_DATA, order=30),
-    NavEntry(_("Stammdatenentwürfe"), "stammdaten:drafts", "pencil", Section.MASTER_DATA, order=40),
+    _entry(_("Steuerbare Ressourcen"), "stammdaten:list", "plug", order=10, roles=_KEEPING),
+    _entry(_("Technische Ressourcen"), "stammdaten:units", "list", order=20, roles=_KEEPING),
+    _entry(_("Cluster und Gruppen"), "stammdaten:aggregates", "diagram-3", order=30, roles=_GROUPING),
+    _entry(_("Stammdatenentwürfe"), "stammdaten:drafts", "pencil", order=40, roles=reporting_roles(SR)),
 ]
 registry.tile_providers.append(registry.TileProvider(_tiles, order=40))
 registry.search_providers.append(SearchProvider(_("Ressourcen"), _find, order=10))
 registry.readable_views[STAMMDATEN] = ReadableView("stammdaten/readable.html", _readable)
 registry.related_links[STAMMDATEN] = _related
 flows[release.FLOW.name] = release.FLOW
+corrections.correctors[STAMMDATEN] = _correction

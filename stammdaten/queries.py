@@ -14,7 +14,7 @@ from stammdaten import storage
 from stammdaten.models import Member, Phase, Resource, State, Unit, UnitState
 from stammdaten.models.states import StateQuerySet
 from stammdaten.timeline import Stretch, merged_value, stretches
-from stammdaten.values import Facts, Value, from_json
+from stammdaten.values import SR, Facts, Value, from_json
 
 # `State.objects.on(day)` with the day's planning data. Through the ORM, this is an eighth of an order's time.
 _FACTS = """
@@ -114,3 +114,13 @@ def groups_of(owner_id: int, code: str, day: date) -> StateQuerySet:
     """The clusters and control groups that hold a resource directly."""
     naming = Member.objects.filter(code=code).values("revision")
     return State.objects.filter(owner=owner_id, operator_report__in=naming).on(day).order_by("code")
+
+
+def plants_within(owner_id: int, members: Iterable[str], day: date) -> list[Facts]:
+    """The SRs among these members of a cluster or group and within them, each once."""
+    seen: dict[str, Facts] = {}
+    level = set(members)
+    while found := facts_of(owner_id, level - seen.keys(), day):
+        seen |= found
+        level = {member for facts in found.values() for member in facts.members}
+    return [facts for facts in seen.values() if facts.kind == SR]

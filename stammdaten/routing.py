@@ -4,6 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from types import MappingProxyType
+from typing import Any
+
+from django.db.models import QuerySet
 
 from rd2portal.exchange.handlers import Forward, Incoming, Rerouting
 from rd2portal.exchange.models import Document
@@ -121,3 +124,8 @@ def still_holding(change: Rerouting) -> Iterator[tuple[Document, list[Forward]]]
     for keys in chunks(sorted(shares)):
         for document in Document.objects.filter(pk__in=keys).order_by("pk"):
             yield document, spread(shares[document.pk], Role.SUPPLIER, sender=document.peer)
+
+
+def holding_from(day: date) -> QuerySet[Any]:
+    """The keys of the documents that a new supplier may yet be owed."""
+    return State.objects.filter(ends__gt=day, balance_report__isnull=False).values("balance_report__document")

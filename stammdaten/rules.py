@@ -113,6 +113,11 @@ OPERATOR_DECIDES = _doubt(
     de="{resource}: {found} bleibt bestehen, bis der Anschlussnetzbetreiber die Änderung selbst meldet.",
     en="{resource}: {found} stays until the connecting operator reports the change itself.",
 )
+DISPLACES = _doubt(
+    "stammdaten.displaces-later",
+    de="{resource}: Diese Meldung verdrängt die schon gesendete, die ab dem {day} gelten sollte.",
+    en="{resource}: this report displaces the one sent earlier that was to hold from {day}.",
+)
 UNIT_MOVED = _doubt(
     "stammdaten.unit-moved",
     de="Die technische Ressource {found} gehört ab {day} zu {resource}. Bitte auch {expected} ohne sie melden.",

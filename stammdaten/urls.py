@@ -2,13 +2,15 @@
 
 from django.urls import path
 
-from stammdaten.pages import detail, drafting, listing
+from stammdaten.pages import detail, drafting, listing, together
 
 app_name = "stammdaten"
 urlpatterns = [
     path("", listing.PlantList.as_view(), name="list"),
     path("units/", listing.UnitList.as_view(), name="units"),
     path("groups/", listing.GroupList.as_view(), name="aggregates"),
+    path("defaults/", together.DefaultsPage.as_view(), name="defaults"),
+    path("change/", together.ChangeTogetherPage.as_view(), name="together"),
     path("<int:pk>/", detail.ResourcePage.as_view(), name="detail"),
     path("<int:pk>/draft/", detail.StartDraft.as_view(), name="start"),
     path("<int:pk>/xml/", detail.ExportXml.as_view(), name="xml"),

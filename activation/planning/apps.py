@@ -9,7 +9,9 @@ class PlanningConfig(AppConfig):
     verbose_name = _("Planungsdaten")
 
     def ready(self) -> None:
-        from activation.planning import receiving
+        from activation.planning import receiving, routing
+        from rd2portal.exchange import retention
         from rd2portal.exchange.handlers import registry
 
         registry.handlers |= dict.fromkeys(receiving.FORMATS, receiving.HANDLER)
+        retention.keepers.append(routing.holding_from)

@@ -1,6 +1,10 @@
 """Who gets planning data, outages, costs and constraints, and who is owed those that came earlier."""
 
 from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from django.db.models import QuerySet
 
 from activation.planning.models import Report
 from activation.planning.stages import Assessment, entitled_resources
@@ -76,3 +80,8 @@ def _current_documents(rerouting: Rerouting) -> set[int]:
         named = Mention.objects.filter(document__in=pks).values_list("document", "code")
         found |= {pk for pk, code in named if code in since and constraints[pk] >= since[code]}
     return found
+
+
+def holding_from(day: date) -> QuerySet[Any]:
+    """The keys of the cost sheets that a new operator may yet be owed. All else lasts only for its own day."""
+    return Report.objects.filter(document_type=kinds.COSTS, current=True, last_day__gte=day).values("document")

@@ -6,7 +6,6 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
-from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
@@ -15,13 +14,14 @@ from rest_framework.response import Response
 from rd2portal.formats.findings import Finding
 from rd2portal.market.errors import NotConformant
 from rd2portal.web.api.fields import Day, Id, MpId, Strict, acting_partner
+from rd2portal.web.api.filters import FilteredQuery
 from rd2portal.web.api.ledger import PreviewSerializer
-from rd2portal.web.api.paging import ListQuery
 from rd2portal.web.drafts.api import DraftEndpoint, SentDraftsSerializer
 from rd2portal.web.drafts.api import DraftSelection as DraftSelection
 from stammdaten import drafts, release
 from stammdaten.api.shapes import CONTENTS, DraftContent, ResourceDraftSerializer, content_name
-from stammdaten.models import Draft, Kind
+from stammdaten.filters import DraftFilter
+from stammdaten.models import Draft
 
 
 class _Content(Strict, DraftContent):
@@ -46,10 +46,8 @@ class SeenVersion(Strict):
     version = Id(required=False, help_text="Refuses a draft that has changed since this version.")
 
 
-class ResourceDraftQuery(ListQuery):
-    owner = MpId(source="owner__mp_id")
-    kind = serializers.ChoiceField(Kind.values)
-    code = serializers.CharField(max_length=36)
+class ResourceDraftQuery(FilteredQuery):
+    filterset = DraftFilter
 
 
 def _in_terms_of(draft: Draft, findings: Iterable[Finding]) -> list[Finding]:

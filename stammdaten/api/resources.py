@@ -1,11 +1,12 @@
 """The endpoints of SRs, TRs, clusters and control groups, by their market IDs."""
 
 from datetime import date
-from typing import Any
+from typing import Any, ClassVar
 
 from django.db.models import QuerySet
 from django.http import Http404
 from django.utils.translation import gettext as _
+from django_filters import FilterSet
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -14,12 +15,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from rd2portal.formats.days import german_day
-from rd2portal.formats.stammdaten import codes
 from rd2portal.web.api.fields import Day, MpId, Strict
+from rd2portal.web.api.filters import FilteredQuery
 from rd2portal.web.api.ledger import SentSerializer
 from rd2portal.web.api.paging import ListQuery
 from rd2portal.web.api.views import Collection
-from stammdaten import drafts, release, storage
+from rd2portal.web.display import today
+from stammdaten import drafts, filters, release, storage
 from stammdaten.api import shapes
 from stammdaten.models import Kind, Phase, Revision, State, UnitState
 from stammdaten.queries import values_of
@@ -44,38 +46,46 @@ class UnitHistoryQuery(HistoryQuery):
     orderings = {"valid_from": "state__starts"}
 
 
-class _DatedQuery(ListQuery):
+class _DatedQuery(FilteredQuery):
+    filterset: ClassVar[type[FilterSet]] = filters.SearchFilter
     orderings = {"code": "code", "name": "name"}
     default_ordering = "code"
+    help_texts = {
+        "q": "The start of any ID within it, or of a word of its name.",
+        "operator": "The connecting or clustering operator.",
+        "disputed": "The dispatch agent reports what only the operator decides.",
+        "shares_unit": "One of its TRs stands in another SR too.",
+    }
 
-    owner = MpId(source="owner__mp_id")
     as_of = Day(help_text=_AS_OF)
+    until = Day(help_text="What exists on any day from `as_of`, or today, to this one: each as it first fits.")
 
     def filter_as_of(self, rows: QuerySet[Any], day: date) -> QuerySet[Any]:
         return rows  # The view has chosen the day's rows.
 
+    def filter_until(self, rows: QuerySet[Any], day: date) -> QuerySet[Any]:
+        return rows  # That has to wait for the other filters.
+
+    def narrow(self, rows: QuerySet[Any]) -> QuerySet[Any]:
+        found: Any = super().narrow(rows)
+        if until := self.validated_data.get("until"):
+            return found.between(*sorted((self.validated_data.get("as_of") or today(), until)))
+        return found
+
 
 class GroupQuery(_DatedQuery):
-    q = serializers.CharField(max_length=100, help_text="The start of any ID within it, or of a word of its name.")
-    phase = serializers.ChoiceField(Phase.values)
-    operator = MpId(source="connecting_operator", help_text="The connecting or clustering operator.")
+    filterset: ClassVar[type[FilterSet]] = filters.StateFilter
 
     def filter_q(self, rows: Any, text: str) -> Any:
-        return rows.search(text)
+        return self.apply("q", rows, text)
 
 
 class ResourceQuery(GroupQuery):
-    dispatch_agent = MpId()
-    energy_source = serializers.ChoiceField(list(codes.ENERGY_SOURCES))
-    balancing_model = serializers.ChoiceField(list(codes.BALANCING_MODELS))
-    tolerated = serializers.BooleanField()
-    awaits_enrichment = serializers.BooleanField()
-    lacks_agent = serializers.BooleanField()
+    filterset = filters.ResourceFilter
 
 
 class UnitQuery(_DatedQuery):
-    resource = serializers.CharField(max_length=36, source="state__code")
-    unit_type = serializers.ChoiceField(list(codes.UNIT_TYPES))
+    filterset = filters.UnitStateFilter
 
 
 class Ending(Strict):
@@ -93,6 +103,8 @@ class _Dated(Collection):
 
     def get_queryset(self) -> Any:
         rows: Any = super().get_queryset()
+        if "until" in self.query.validated_data:
+            return rows
         day = self.query.validated_data.get("as_of")
         return rows.on(day) if day else rows.listed(german_day(self.now))
 

@@ -1,6 +1,6 @@
 """Revisions are what was reported; states and keywords are derived from them; drafts are not yet reported."""
 
-from stammdaten.models.drafts import Draft
+from stammdaten.models.drafts import Defaults, Draft
 from stammdaten.models.revisions import (
     AffectedOperator,
     Kind,
@@ -18,6 +18,7 @@ from stammdaten.models.states import Keyword, Phase, PlanningDay, State, UnitSta
 
 __all__ = [
     "AffectedOperator",
+    "Defaults",
     "Draft",
     "Keyword",
     "Kind",

@@ -1,4 +1,4 @@
-"""What a clerk is still working on."""
+"""What a clerk is still working on, and what new drafts start with."""
 
 from django.conf import settings
 from django.db import models
@@ -57,3 +57,19 @@ class Draft(models.Model):
         kind = BalanceData if self.document_type == codes.BALANCE_GROUPS else CLASS_OF[self.kind]
         value: Reported = from_json(kind, self.data)
         return value
+
+
+class Defaults(models.Model):
+    """What a partner's new resources start with; see `presets`."""
+
+    owner = models.OneToOneField(Partner, models.PROTECT, verbose_name=_("Mandant"), related_name="+")
+    data = models.JSONField(default=dict)  # An SR with one TR and one market location, as a draft has it.
+
+    objects = OwnedQuerySet["Defaults"].as_manager()
+
+    class Meta:
+        verbose_name = _("Vorgaben für neue Ressourcen")
+        verbose_name_plural = _("Vorgaben für neue Ressourcen")
+
+    def __str__(self) -> str:
+        return str(self._meta.verbose_name)

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from rd2portal.exchange.models import Document
 from rd2portal.market.access import OwnedQuerySet
 from rd2portal.market.models import Partner
+from rd2portal.web.lookups import spellings
 from stammdaten.models.revisions import Kind, Resource, Revision
 
 KEYWORD_LENGTH = 40
@@ -38,32 +39,39 @@ class StateQuerySet(OwnedQuerySet["State"]):
     def lacking_agent(self, today: date) -> "StateQuerySet":
         return self._first_with(Q(lacks_agent=True), today)
 
-    def unsettled(self, today: date) -> "StateQuerySet":
-        """Where the reports disagree, and the operator has to decide."""
-        return self._first_with(UNSETTLED, today)
+    def unsettled(self) -> "StateQuerySet":
+        """Where reports disagree and the operator has not answered, not even for a later day: the last state."""
+        return self.filter(UNSETTLED, ends=date.max)
+
+    def between(self, first: date, last: date) -> "StateQuerySet":
+        """Of these states, each resource's first that exists on any of these days."""
+        return self._first_with(Q(starts__lte=last, phase=Phase.EXISTS), first)
 
     def search(self, term: str, *, limit: int | None = None) -> "StateQuerySet":
         """By the beginning of any ID that the resource has ever had within it, or of any word of its names.
 
         `limit` bounds the keywords looked at, for a search that must be quick however common the term is.
         """
-        prefix = "_".join(term.upper().replace("\0", "").split())[:KEYWORD_LENGTH]
-        # Each database uses its index for only one of these.
-        words = (
-            Keyword.objects.filter(text__startswith=prefix)
-            if connection.vendor == "postgresql"
-            else Keyword.objects.filter(text__gte=prefix, text__lt=prefix + "\U0010ffff")
-        )
+        term = term.replace("\0", "").strip()
+        if not term:
+            return self
+        prefixes = {spelling.upper()[:KEYWORD_LENGTH] for spelling in spellings(term)}
+        words = Keyword.objects.filter(Q(*map(_beginning_with, sorted(prefixes)), _connector=Q.OR))
         if limit:
             words = words.filter(models.Exists(self.filter(resource=models.OuterRef("resource"))))
-        return self.filter(resource__in=words.values("resource")[:limit]) if prefix else self
+        return self.filter(resource__in=words.values("resource")[:limit])
 
     def _first_with(self, flag: Q, today: date) -> "StateQuerySet":
-        flagged = flag & Q(ends__gt=today)
-        earlier = State.objects.filter(
-            flagged, resource=models.OuterRef("resource"), starts__lt=models.OuterRef("starts")
-        )
-        return self.filter(flagged, ~models.Exists(earlier))
+        flagged = self.filter(flag, ends__gt=today)
+        earlier = flagged.filter(resource=models.OuterRef("resource"), starts__lt=models.OuterRef("starts"))
+        return flagged.filter(~models.Exists(earlier))
+
+
+def _beginning_with(prefix: str) -> Q:
+    """Each database uses its index for only one of these."""
+    if connection.vendor == "postgresql":
+        return Q(text__startswith=prefix)
+    return Q(text__gte=prefix, text__lt=prefix + "\U0010ffff")
 
 
 def _report(name: str) -> "models.ForeignKey[Revision | None, Revision | None]":
@@ -135,6 +143,12 @@ class UnitStateQuerySet(OwnedQuerySet["UnitState"]):
 
     def listed(self, day: date) -> "UnitStateQuerySet":
         return self.filter(state__listed_from__lte=day, state__ends__gt=day)
+
+    def between(self, first: date, last: date) -> "UnitStateQuerySet":
+        """Each TR once, as it first is on any of these days."""
+        within = self.filter(state__starts__lte=last, state__ends__gt=first)
+        same = {"owner": models.OuterRef("owner"), "code": models.OuterRef("code")}
+        return within.filter(~models.Exists(within.filter(**same, state__starts__lt=models.OuterRef("state__starts"))))
 
 
 class UnitState(models.Model):

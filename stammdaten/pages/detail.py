@@ -8,6 +8,7 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponseBase, HttpResponseRedirect
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.functional import cached_property
 from django.utils.translation import gettext as _
@@ -29,7 +30,7 @@ from rd2portal.web.views import ActionView, FormPage, ObjectMixin, ObjectPage, p
 from stammdaten import corrections, drafts, release, storage
 from stammdaten.export import export_xml
 from stammdaten.models import Draft, Kind, Phase, Resource, Revision, State
-from stammdaten.pages import hooks, tree
+from stammdaten.pages import hooks, settling, totals, tree
 from stammdaten.pages.facts import Change, Reader
 from stammdaten.pages.wording import standing
 from stammdaten.queries import values_of
@@ -84,6 +85,8 @@ class ResourcePage(ObjectPage[Resource]):
             entries=list(self._entries(reader, may_edit)),
             above=above,
             below=below,
+            members=totals.of_members(resource.owner_id, value, day),
+            tasks=list(settling.tasks(self.request, self.states[-1])),
             documents=list(map(overview.event, documents)),
             drafts=Draft.objects.filter(owner=resource.owner_id, code=resource.code).defer("data"),
             reports=may_edit and any(self._reports(each) for each in self.states if each.ends > today()),
@@ -121,6 +124,9 @@ class StartDraft(ActionView[Resource]):
 
     def perform(self) -> str:
         posted, actor, now = self.request.POST, self.request.actor, timezone.now()
+        if "answer" in posted:
+            answer = drafts.draft_answer(actor=actor, resource_id=self.object.pk, agent=posted["answer"], now=now)
+            return reverse("stammdaten:preview", args=[answer.pk])
         if "revision" in posted:
             revision = self.object.revisions.get(pk=positive_number(posted["revision"]))
             return drafts.draft_from_revision(actor=actor, revision_id=revision.pk, now=now).get_absolute_url()

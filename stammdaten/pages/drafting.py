@@ -6,13 +6,12 @@ from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect, QueryDict
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.functional import cached_property
 from django.utils.translation import gettext as _
 
+from rd2portal.exchange.drafts.review import Total
 from rd2portal.formats.stammdaten.value_check import earliest_valid_from
 from rd2portal.market.access import Right
 from rd2portal.market.errors import Outdated, Refused
-from rd2portal.market.models import Partner
 from rd2portal.market.wording import say
 from rd2portal.web.display import today
 from rd2portal.web.documents.source import excerpt
@@ -21,12 +20,14 @@ from rd2portal.web.submissions import REFUSALS, once, reasons
 from rd2portal.web.views import ActionView, ObjectMixin, ObjectPage, Page, PortalView, positive_number
 from stammdaten import drafts, release
 from stammdaten.models import Draft, Kind, Resource, State
+from stammdaten.pages import totals
 from stammdaten.pages.editor import Editor
 from stammdaten.pages.facts import Reader
 from stammdaten.pages.fields import JUDGES
+from stammdaten.pages.starting import OwnerChoice, model_value
 from stammdaten.queries import history
 from stammdaten.timeline import on
-from stammdaten.values import BalanceData, Reported
+from stammdaten.values import CLASS_OF, BalanceData, Reported
 
 
 class _EditorPage(Page):
@@ -65,42 +66,38 @@ class _EditorPage(Page):
         return draft.get_absolute_url()
 
 
-class CreatePage(_EditorPage):
-    @cached_property
+class CreatePage(OwnerChoice, _EditorPage):
+    @property
     def kind(self) -> Kind:
         if self.kwargs["kind"].upper() not in Kind.values:
             raise Http404
         return Kind(self.kwargs["kind"].upper())
 
-    @cached_property
-    def owners(self) -> list[Partner]:
-        partners = Partner.objects.acting(self.request.actor, Right.EDIT)
-        able = [partner for partner in partners if (partner.role, self.kind) in drafts.TYPES]
-        return [partner for partner in able if str(partner.pk) == self.request.GET.get("owner")] or able
+    @property
+    def title(self) -> str:  # type: ignore[override]
+        return _("%(kind)s anlegen") % {"kind": self.kind.label}
 
     def editor(self, data: QueryDict | None = None) -> Editor:
-        if len(self.owners) != 1:
-            raise Http404
-        initial = {"valid_from": earliest_valid_from(today()), "version": 0}
-        return Editor(self.owners[0], drafts.blank(self.owners[0], self.kind), initial, today(), data)
+        model = model_value(self.request)
+        if isinstance(model, CLASS_OF[self.kind]):
+            start = drafts.copy_for(self.owner, model)
+        else:
+            start = drafts.blank(self.owner, self.kind)
+        return Editor(self.owner, start, {"valid_from": earliest_valid_from(today()), "version": 0}, today(), data)
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        heading = _("%(kind)s anlegen") % {"kind": self.kind.label}
-        return super().get_context_data(heading=heading, owners=self.owners, **kwargs)
+        return super().get_context_data(heading=self.title, **kwargs)
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        if len(self.owners) == 1:
-            return self.show(self.editor(), owner=self.owners[0])
-        self.template_name = "stammdaten/choose_owner.html"
-        return self.render_to_response(self.get_context_data())
+        return self.show(self.editor(), is_copy=bool({"like", "like_draft"} & set(request.GET)))
 
     def show(self, editor: Editor, **more: Any) -> HttpResponse:
-        return super().show(editor, **more | {"owner": self.owners[0]})
+        return super().show(editor, **more, owner=self.owner)
 
     def save(self, value: Reported, head: dict[str, Any]) -> Draft:
         return drafts.create_draft(
             actor=self.request.actor,
-            owner=self.owners[0],
+            owner=self.owner,
             value=value,
             valid_from=head["valid_from"],
             now=timezone.now(),
@@ -129,6 +126,8 @@ class DraftPage(ObjectMixin[Draft], _EditorPage):
                 editor.mark(finding for finding in checked.findings if finding.is_error)
             except Refused as refusal:
                 editor.messages.append(str(refusal))
+            if editor.problems():
+                editor.mark_the_rest()
         return self.show(editor)
 
     def post(self, request: HttpRequest, **url: Any) -> HttpResponse:
@@ -178,14 +177,11 @@ class PreviewPage(ObjectPage[Draft]):
         held = stretch.value if stretch and stretch.exists else None
         if isinstance(value, BalanceData):
             held = stretch.balance.value if stretch and stretch.balance else None
-        own = (
-            each for later in timeline for each in later.reports if each and each.document_type == draft.document_type
-        )
+        members = totals.of_members(draft.owner_id, value, draft.valid_from)
         return {
             "changes": reader.changes(held, value) if held else None,
             "sheet": reader.sheet(value),
-            "totals": release.totals([draft]),
-            "displaced": sorted({report.day for report in own if report.day > draft.valid_from}),
+            "totals": [Total(_("Mitglieder"), members)] if members else release.totals([draft]),
             "source": excerpt(checked.contents[0], []),
         }
 

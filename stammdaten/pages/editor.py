@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy
 
 from rd2portal.formats import versions
 from rd2portal.formats.findings import Finding
+from rd2portal.formats.stammdaten import codes
 from rd2portal.formats.stammdaten.table_check import OBJECTS
 from rd2portal.formats.stammdaten.value_check import earliest_valid_from
 from rd2portal.formats.stammdaten.values import OperatorBalanceGroup
@@ -22,6 +23,7 @@ from rd2portal.web.forms import DayField, Problem
 from stammdaten.drafts import type_for
 from stammdaten.pages.fields import Register
 from stammdaten.pages.value_forms import Repeater, Setting, ValueForm
+from stammdaten.presets import defaults_of
 from stammdaten.values import BalanceData, Reported
 
 _GROUPS = "balance_groups"
@@ -40,7 +42,10 @@ class Editor:
         provider = directory.data_provider_of(owner) or owner
         due = directory.versions_between(ours=owner.mp_id, theirs=provider.mp_id, format=versions.STAMMDATEN, day=today)
         self.start, self.messages = start, list[str]()
-        self.setting = Setting(type_for(owner, start), versions.require(versions.STAMMDATEN, due[0]), Register())
+        version = versions.require(versions.STAMMDATEN, due[0])
+        self.setting = Setting(type_for(owner, start), version, Register(), defaults_of(owner))
+        # Only clusters and control groups can go straight to the other operators.
+        self.lacks_provider = provider == owner and self.setting.document_type != codes.AGGREGATES
         self.head = HeadForm(data, initial=initial)
         self.head.fields["valid_from"].help_text = _("Fristgerecht ist frühestens der %(day)s (fünf Werktage).") % {
             "day": display.day(earliest_valid_from(today))
@@ -69,6 +74,11 @@ class Editor:
                 self.repeater.mark(finding.field[1:], message)
             elif not (name in OBJECTS and self.form and self.form.mark(finding.field[2:], message)):
                 self.messages.append(message)
+
+    def mark_the_rest(self) -> None:
+        """The check stops at its first stage that fails. Say what the next would, to spare a second round."""
+        if self.form:
+            self.form.mark_the_rest(self.start, self.start)
 
     def problems(self) -> list[Problem]:
         return list(dict.fromkeys(self._problems()))

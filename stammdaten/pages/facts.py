@@ -4,10 +4,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from html import unescape
 from typing import Any, NamedTuple
 
 from django.http import HttpRequest
-from django.utils.html import conditional_escape, format_html, format_html_join
+from django.utils.html import conditional_escape, format_html, format_html_join, strip_tags
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
@@ -87,6 +88,11 @@ class Reader:
             for key in new | old
             if old.get(key) != new.get(key)
         ]
+
+    def plain(self, kind: type, name: str, value: Any) -> str:
+        """One field with its label, without markup."""
+        text = self._text(kind(), name, value).replace("<br>", ", ")
+        return f"{say(label_of(kind, name).name)}: {unescape(strip_tags(text))}"
 
     def _flat(self, sheet: Sheet, place: str) -> Iterator[tuple[tuple[str, str], str]]:
         for _title, facts in sheet.sections:

@@ -17,9 +17,11 @@ from rd2portal.formats.stammdaten.labels import label_of
 from rd2portal.formats.stammdaten.layout import fields_lacking
 from rd2portal.formats.stammdaten.usage import NESTED, Need, When, cell_of, needs, reduce
 from rd2portal.formats.versions import Version
+from rd2portal.market.wording import say
 from rd2portal.web.forms import Problem
-from stammdaten.pages.fields import Register, field_for
+from stammdaten.pages.fields import JUDGES, Register, field_for, identifier_kind
 from stammdaten.pages.sections import NOUNS, SECTIONS, Section, shape_of
+from stammdaten.presets import Settings, applied
 
 # A question that only the form asks, with the fields that each answer keeps.
 WAY = "control_way"
@@ -42,6 +44,7 @@ class Setting:
     document_type: str
     version: Version
     register: Register
+    defaults: Settings | None = None  # For a new row.
 
 
 class Slot(NamedTuple):
@@ -85,7 +88,7 @@ class ValueForm(forms.Form):
 
     def _offers(self, name: str) -> bool:
         """A field that the version due lacks is offered only while it has a value, so that it can be cleared."""
-        if cell_of(self.kind, name, self.setting.document_type).need is Need.UNUSED:
+        if cell_of(self.kind, name, self.setting.document_type, self.setting.version).need is Need.UNUSED:
             return False
         if name not in fields_lacking(self.kind, self.setting.version):
             return True
@@ -101,7 +104,8 @@ class ValueForm(forms.Form):
         self.initial[WAY] = "steps" if stepped and not self.initial["control_levels"] else "levels"
 
     def _slot(self, name: str) -> Slot:
-        cell = cell_of(self.kind, "control_levels" if name == WAY else name, self.setting.document_type)
+        asked = "control_levels" if name == WAY else name
+        cell = cell_of(self.kind, asked, self.setting.document_type, self.setting.version)
         ways = [When(WAY, (way,)) for way, names in _WAYS.items() if name in names and WAY in self.fields]
         needed = _as_json(cell.needed_when) if cell.need is Need.REQUIRED else ""
         return Slot(self[name], _as_json([*cell.when, *ways]), needed)
@@ -136,10 +140,30 @@ class ValueForm(forms.Form):
         """The value without what does not apply. Mistakes in fields that do not apply are forgiven."""
         typed = self.typed()
         self._forgive(typed, typed)
-        return reduce(typed, self.setting.document_type)
+        return reduce(typed, self.setting.document_type, version=self.setting.version)
+
+    def _needs(self, held: Any, top: Any) -> dict[Need, tuple[str, ...]]:
+        return needs(held, self.setting.document_type, top, self.setting.version)
+
+    def mark_the_rest(self, held: Any, top: Any) -> None:
+        """Mark each required field that is empty, and each faulty identifier, unless it has a finding already."""
+        required = self._needs(held, top)[Need.REQUIRED]
+        for name in self.fields:
+            if name == WAY or name in self.errors:
+                continue
+            given = getattr(held, name)
+            if is_absent(given):
+                if name in required:
+                    self.mark((name,), _("Bitte angeben."))
+            elif judge := JUDGES.get(identifier_kind(self.kind, name) or ""):
+                for fault in filter(None, map(judge, given if isinstance(given, tuple) else [given])):
+                    self.mark((name,), say(fault))
+        for name, repeater in self.repeaters.items():
+            for form, inner in zip(repeater.forms, getattr(held, name), strict=True):
+                form.mark_the_rest(inner, top)
 
     def _forgive(self, typed: Any, top: Any) -> None:
-        for name in (*needs(typed, self.setting.document_type, top)[Need.UNUSED], *self._passed_over()):
+        for name in (*self._needs(typed, top)[Need.UNUSED], *self._passed_over()):
             self.errors.pop(name, None)
         for name, repeater in self.repeaters.items():
             for form, held in zip(repeater.forms, getattr(typed, name), strict=True):
@@ -188,7 +212,10 @@ class Repeater:
 
     def blank(self) -> ValueForm:
         """What the script copies for a new row."""
-        return ValueForm(BLANKS.get(self.kind) or self.kind(), self.setting, None, f"{self.prefix}-{self.placeholder}")
+        start = BLANKS.get(self.kind) or self.kind()
+        if self.name in ("units", "locations"):
+            start = applied(start, self.setting.defaults or {})
+        return ValueForm(start, self.setting, None, f"{self.prefix}-{self.placeholder}")
 
     def typed(self) -> tuple[Any, ...]:
         return tuple(form.typed() for form in self.forms)

@@ -13,6 +13,7 @@ def standing(state: State, today: date) -> tuple[str, str]:
     """With its tone."""
     cases = (
         (state.phase != Phase.EXISTS, state.get_phase_display(), "secondary"),
+        (state.ends == date.max and (state.disputed or state.shares_unit), _("zu klären"), "warning"),
         (state.awaits_enrichment, _("anzureichern"), "warning"),
         (state.lacks_agent, _("ohne EIV"), "warning"),
         (state.starts > today, _("ab %(day)s") % {"day": display.day(state.starts)}, "info"),

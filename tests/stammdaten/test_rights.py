@@ -38,7 +38,7 @@ def warnings():
 
 
 def unsettled(market, owner="DP"):
-    return sorted(State.objects.filter(owner=market[owner]).unsettled(JUNE).values_list("code", flat=True))
+    return sorted(State.objects.filter(owner=market[owner]).unsettled().values_list("code", flat=True))
 
 
 @pytest.mark.parametrize("day", [MAY - timedelta(30), JULY], ids=["backdated", "ahead"])

@@ -26,13 +26,22 @@
     return given ? wanted.includes(given) : null;
   }
 
+  // The SR names only its main source, so one of several TRs may have another source's fields.
+  function mayDiffer(slot, [name], inUse) {
+    const toggle = slot.closest("[data-entry]")?.querySelector(":scope > * > [data-other-source]:not([hidden])");
+    return ["energy_source", "remuneration"].includes(name) && toggle && (inUse || toggle.ariaPressed === "true");
+  }
+
   function showWhatApplies() {
+    const toggles = all(form, "[data-other-source]");
+    for (const toggle of toggles) toggle.hidden = toggles.length < 2;
     for (const slot of all(form, "[data-slot]")) {
-      const verdicts = JSON.parse(slot.dataset.when).map((condition) => holds(slot, condition));
       const inputs = inputsOf(slot);
       const inUse = inputs.some((input) => input.value) || slot.querySelector(".is-invalid");
+      const conditions = JSON.parse(slot.dataset.when);
+      const verdicts = conditions.filter((each) => !mayDiffer(slot, each, inUse)).map((each) => holds(slot, each));
       slot.hidden = verdicts.includes(false) || (verdicts.includes(null) && !inUse);
-      const needed = "needed" in slot.dataset && JSON.parse(slot.dataset.needed).every((each) => holds(slot, each));
+      const needed = "needed" in slot.dataset && [...conditions, ...JSON.parse(slot.dataset.needed)].every((each) => holds(slot, each));
       slot.classList.toggle("required", needed);
       inputs[0].ariaRequired = String(needed);
     }
@@ -48,7 +57,7 @@
   }
 
   // All but what identifies an object or places it.
-  const UNIQUE = ["code", "name", "mastr_number", "eeg_keys", "metering_locations", "longitude", "latitude", "assigned_storage"];
+  const UNIQUE = ["code", "name", "mastr_number", "plant_code", "eeg_keys", "metering_locations", "longitude", "latitude", "assigned_storage"];
   function copyEntry(source, repeater) {
     const copy = addEntry(repeater);
     for (const slot of all(source, ":scope > * > .fields > [data-slot]")) {
@@ -122,6 +131,7 @@
   const ACTIONS = {
     "data-add": (button) => addEntry(button.closest("[data-repeater]")),
     "data-copy": (button) => copyEntry(button.closest("[data-entry]"), button.closest("[data-repeater]")),
+    "data-other-source": (button) => void (button.ariaPressed = String(button.ariaPressed !== "true")),
     "data-remove": removeEntry,
     "data-member": addMember,
   };
