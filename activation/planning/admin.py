@@ -1,6 +1,6 @@
 """Planning data in the admin. They change only through their use cases."""
 
-from activation.planning.models import Report
+from activation.planning.models import Draft, GridPoint, Report
 from rd2portal.market.admin_base import register_read_only
 
 register_read_only(
@@ -9,3 +9,5 @@ register_read_only(
     search="identification code",
     filters="document_type current day",
 )
+register_read_only(Draft, columns="__str__ changed_at changed_by owner", search="code", filters="document_type day")
+register_read_only(GridPoint, columns="name code scheme owner", search="code")

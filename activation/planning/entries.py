@@ -3,7 +3,7 @@
 import json
 import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
@@ -13,13 +13,13 @@ from rd2portal.formats import versions
 from rd2portal.formats.days import QUARTER_HOUR, Period, german_day
 from rd2portal.formats.parties import Origin, Party, Role
 from rd2portal.formats.planning.blocks import on_day
+from rd2portal.formats.planning.series import LIMIT
 from rd2portal.formats.planning.values import MINUTE, GridElement, PlanningDocument, Series
 
 _TEXTS = (
     *("series_id", "business_type", "direction", "connecting_area", "resource", "resource_scheme"),
     *("technical_resource", "drawing_resource", "acquiring_area", "unit", "status", "reason"),
 )
-_LIMIT = "A77"
 
 
 def pack(series: Iterable[Series]) -> bytes:
@@ -58,11 +58,20 @@ def _from_list(texts: Any, parties: Any, element: Any, times: Any, positions: An
     )
 
 
-def identity(series: Series) -> tuple[object, ...]:
-    """What makes a series the same one in the next version."""
-    requester = series.requester and series.requester.mp_id
+def counterpart(series: Series, others: Sequence[Series]) -> Series | None:
+    """The same series in another version of one resource's document: by its codes, or else by its ID."""
+    alike = [other for other in others if _identity(other) == _identity(series)]
+    alike += [other for other in others if other.series_id == series.series_id and _kind(other) == _kind(series)]
+    return alike[0] if alike else None
+
+
+def _kind(series: Series) -> tuple[object, ...]:
     element = series.grid_element and series.grid_element.code
-    return series.subject, series.business_type, series.direction, series.unit, series.status, requester, element
+    return series.subject, series.business_type, series.direction, series.unit, element
+
+
+def _identity(series: Series) -> tuple[object, ...]:
+    return _kind(series), series.status, series.requester and series.requester.mp_id
 
 
 def by_resource(value: PlanningDocument, resource_of: Mapping[str, str]) -> dict[str, list[Series]]:
@@ -70,7 +79,7 @@ def by_resource(value: PlanningDocument, resource_of: Mapping[str, str]) -> dict
     if value.withdrawn:
         return {}
     if value.format == versions.CONSTRAINT:
-        limits = [series for series in value.series if series.business_type == _LIMIT]
+        limits = [series for series in value.series if series.business_type == LIMIT]
         return {series.subject: list(value.series) for series in limits[:1]}
     shares = defaultdict(list)
     for series in value.series:
@@ -78,9 +87,9 @@ def by_resource(value: PlanningDocument, resource_of: Mapping[str, str]) -> dict
     return dict(shares)
 
 
-def completed(series: Series, earlier: Iterable[Series], whole: Period) -> Series:
+def completed(series: Series, earlier: Sequence[Series], whole: Period) -> Series:
     """A series that begins during the day, with the quarter hours before it taken from the earlier version."""
-    before = next((each for each in earlier if identity(each) == identity(series)), None)
+    before = counterpart(series, earlier)
     if before is None or not whole.start <= before.period.start < series.period.start or series.positions:
         return series
     first, last = ((each.period.start - whole.start) // QUARTER_HOUR for each in (before, series))
@@ -88,7 +97,7 @@ def completed(series: Series, earlier: Iterable[Series], whole: Period) -> Serie
     return replace(series, period=Period(before.period.start, series.period.end), quantities=kept + series.quantities)
 
 
-def columns(value: PlanningDocument, series: list[Series], earlier: Iterable[Series], agent: str) -> dict[str, Any]:
+def columns(value: PlanningDocument, series: list[Series], earlier: Sequence[Series], agent: str) -> dict[str, Any]:
     """A `Report`'s fields, from one resource's series in this version and in the one before."""
     origin = (value.sender_role == Role.DATA_PROVIDER and series[0].origin) or Origin()
     author = (origin.sender or value.sender).mp_id

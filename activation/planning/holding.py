@@ -172,7 +172,7 @@ def _sensitivities(reports: list[Report], day: date) -> Iterator[Sensitivity]:
     for author, report in {report.author: report for report in reports}.items():
         by_element = defaultdict(list)
         for series in report.series:
-            if series.business_type == "B59":
+            if series.business_type == kinds.SENSITIVITY:
                 by_element[series.grid_element.code if series.grid_element else ""].append(series)
         for element, series_of_element in by_element.items():
             yield Sensitivity(element=element, author=author, values=_signed(series_of_element, day))
@@ -185,7 +185,7 @@ def _constraints(reports: list[Report], day: date) -> list[Constraint]:
     for report in reports:
         limits, acting = {}, defaultdict(list)
         for series in report.series:
-            if series.business_type == "A77":
+            if series.business_type == kinds.LIMIT:
                 limits[series.direction] = on_day(series, day)
             else:
                 acting[series.subject].append(series)

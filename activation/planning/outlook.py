@@ -69,13 +69,18 @@ class Constraint:
     down: Values
     sensitivities: dict[str, Values]
 
-    def breaches(self, changes: Mapping[str, Sequence[Decimal | None]]) -> list[Breach]:
-        """Where these changes of feed-in, in signed MW by resource and quarter hour, move the flow too far."""
+    def flows(self, changes: Mapping[str, Sequence[Decimal | None]]) -> list[Decimal]:
+        """How these changes of feed-in, in signed MW by resource and quarter hour, change the flow."""
         acting = [(self.sensitivities[code], change) for code, change in changes.items() if code in self.sensitivities]
+        return [
+            sum(((factors[index] or _ZERO) * (change[index] or _ZERO) for factors, change in acting), _ZERO)
+            for index in range(len(self.up))
+        ]
+
+    def breaches(self, changes: Mapping[str, Sequence[Decimal | None]]) -> list[Breach]:
         found = []
-        for index, (up, down) in enumerate(zip(self.up, self.down, strict=True)):
-            flow = sum(((factors[index] or _ZERO) * (change[index] or _ZERO) for factors, change in acting), _ZERO)
-            limit = up if flow > 0 else down
+        for index, flow in enumerate(self.flows(changes)):
+            limit = self.up[index] if flow > 0 else self.down[index]
             if limit is not None and abs(flow) > limit:
                 found.append(Breach(index + 1, flow, limit))
         return found
@@ -93,13 +98,16 @@ class Outlook:
     sensitivities: tuple[Sensitivity, ...] = ()
     costs: Mapping[str, Values] = field(default_factory=dict)
     constraints: tuple[Constraint, ...] = ()
+    members: tuple["Outlook", ...] = ()  # Where a cluster's or group's outages are to include theirs.
 
     def planned(self, name: str) -> Values:
         return self.plan.get(name) if self.plan else (None,) * quarter_hours(self.day)
 
     @cached_property
     def unavailable(self) -> tuple[Decimal, ...]:
-        return self._total(each for each in self.outages if not each.draw and each.reason != SELF_SUPPLY)
+        own = self._total(each for each in self.outages if not each.draw and each.reason != SELF_SUPPLY)
+        rows = zip(own, *(member.unavailable for member in self.members), strict=True)
+        return tuple(sum(row, _ZERO) for row in rows)
 
     @cached_property
     def unavailable_draw(self) -> tuple[Decimal, ...]:

@@ -4,8 +4,9 @@ Each version adds rows and retires only those of its own document, which one lan
 documents holds is decided on reading, so two workers cannot overwrite each other.
 """
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date, datetime
+from itertools import islice
 
 from django.db import connection
 
@@ -20,11 +21,12 @@ from rd2portal.formats.findings import Finding
 from rd2portal.formats.message import Message
 from rd2portal.formats.planning.blocks import on_day
 from rd2portal.formats.planning.series import PLAN
-from rd2portal.formats.planning.values import PlanningDocument
+from rd2portal.formats.planning.values import PlanningDocument, Series
 from stammdaten.models import PlanningDay
 from stammdaten.storage import chunks
 from stammdaten.values import Facts
 
+_Shares = Mapping[str, Sequence[Series]]  # By resource.
 _NAME_FIRST_PLAN = """
     INSERT INTO stammdaten_planningday (owner_id, code, day, document_id, identification, version, by_agent)
     VALUES (%s, %s, %s, %s, %s, %s, %s) ON CONFLICT (owner_id, code, day) DO NOTHING
@@ -37,9 +39,12 @@ def enter(document: Document, message: Message, known: Mapping[str, Facts]) -> l
     `known` has the facts for each ID that the document names; for a TR, those of its SR.
     """
     assert message.known_version
-    value = planning.read(message.root, message.known_version)
+    return enter_value(document, planning.read(message.root, message.known_version), known)
+
+
+def enter_value(document: Document, value: PlanningDocument, known: Mapping[str, Facts]) -> list[Finding]:
     incoming = document.direction == Direction.IN
-    earlier = list(_reports_of(document).filter(current=True)) if value.version > 1 else []
+    earlier = list(reports_of(document).filter(current=True)) if value.version > 1 else []
     before = {report.code: report.series for report in earlier if report.day == value.day}
     agents = {facts.code: facts.dispatch_agent for facts in known.values()}
     shares = entries.by_resource(value, {code: facts.code for code, facts in known.items()})
@@ -59,7 +64,10 @@ def enter(document: Document, message: Message, known: Mapping[str, Facts]) -> l
         for chunk in chunks(report.pk for report in earlier):
             Report.objects.filter(pk__in=chunk).update(current=False)
         _name_plans(reports, earlier)
-    return list(_breaches(value, earlier, document.recorded_at))
+    if not earlier or value.format not in (versions.PLANNING, versions.COSTS):
+        return []
+    before = {report.code: report.series for report in earlier}
+    return [*islice(_dropped(before, shares), 1), *islice(_rewritten(before, shares, document.recorded_at), 1)]
 
 
 def status_changed(document: Document) -> None:
@@ -67,7 +75,7 @@ def status_changed(document: Document) -> None:
     take_turn(f"planning {document.owner_id} {document.peer} {document.document_id}")
     in_effect = ledger.versions_of(document).exclude(status__in=NOT_IN_EFFECT).order_by("version", "pk")
     holding = in_effect.values_list("pk", flat=True).last()
-    reports = _reports_of(document).defer("packed")
+    reports = reports_of(document).defer("packed")
     retired = list(reports.filter(current=True).exclude(document=holding))
     risen = list(reports.filter(current=False, document=holding)) if holding else []
     if retired:
@@ -77,7 +85,7 @@ def status_changed(document: Document) -> None:
     _name_plans(risen, retired)
 
 
-def _reports_of(document: Document) -> ReportQuerySet:
+def reports_of(document: Document) -> ReportQuerySet:
     return Report.objects.filter(document__in=ledger.versions_of(document).values("pk"))
 
 
@@ -117,21 +125,20 @@ def _rename(owner_id: int, day: date, codes: list[str]) -> None:
         days.filter(code__in=gone).delete()
 
 
-def _breaches(value: PlanningDocument, earlier: Iterable[Report], arrived_at: datetime) -> Iterator[Finding]:
-    """The first breach of each of the two rules on versions."""
-    if value.format not in (versions.PLANNING, versions.COSTS):
-        return
-    before = {entries.identity(series): series for report in earlier for series in report.series}
-    given = {entries.identity(series): series for series in value.series}
-    for key, series in before.items():
-        if key not in given and any(series.quantities):
-            yield rules.SERIES_DROPPED.finding(resource=series.subject, found=series.series_id)
-            break
-    day = min(german_day(arrived_at), german_day(value.period.end - QUARTER_HOUR))
-    begun = (arrived_at - midnight(day)) // QUARTER_HOUR + 1
-    for index, series in enumerate(value.series if day >= value.day else ()):
-        if old := before.get(entries.identity(series)):
-            pairs = zip(on_day(old, day)[:begun], on_day(series, day), strict=False)
-            if any(None not in pair and pair[0] != pair[1] for pair in pairs):
-                yield rules.PAST_CHANGED.finding(("series", index), resource=series.subject, found=series.series_id)
-                return
+def _dropped(before: _Shares, given: _Shares) -> Iterator[Finding]:
+    for code, earlier in before.items():
+        for series in earlier:
+            if any(series.quantities) and not entries.counterpart(series, given.get(code, ())):
+                yield rules.SERIES_DROPPED.finding(resource=code, found=series.series_id)
+
+
+def _rewritten(before: _Shares, given: _Shares, arrived_at: datetime) -> Iterator[Finding]:
+    """Of costs that last longer, only the last day that has begun is compared."""
+    for code, later in given.items():
+        for series in later:
+            if (old := entries.counterpart(series, before.get(code, ()))) and old.period.start <= arrived_at:
+                day = german_day(min(arrived_at, old.period.end - QUARTER_HOUR))
+                begun = (arrived_at - midnight(day)) // QUARTER_HOUR + 1
+                pairs = zip(on_day(old, day)[:begun], on_day(series, day), strict=False)
+                if any(None not in pair and pair[0] != pair[1] for pair in pairs):
+                    yield rules.PAST_CHANGED.finding(resource=code, found=series.series_id)

@@ -24,8 +24,11 @@ def blocks(series: Series) -> Iterator[tuple[Period, Decimal]]:
 
 
 def on_day(series: Series, day: date) -> Values:
-    """Where the value changes within a quarter hour, the highest."""
-    whole = Period.of_day(day)
+    return within(series, Period.of_day(day))
+
+
+def within(series: Series, whole: Period) -> Values:
+    """A value for each quarter hour. Where it changes within one, the highest."""
     count = (whole.end - whole.start) // QUARTER_HOUR
     if (series.period, series.resolution, len(series.quantities)) == (whole, QUARTER_HOUR, count):
         return series.quantities

@@ -46,11 +46,11 @@ class PointsCodec(Codec):
             interval(element[0], values)
             resolution(element[1], values)
             if node.as_text:
-                positions = [point[0].text for point in element[2:]]
-                quantities = [point[1].text for point in element[2:]]
+                positions = [point[0].text or "" for point in element[2:]]
+                quantities = [point[1].text or "" for point in element[2:]]
             else:
                 positions, quantities = _select.positions(element), _select.quantities(element)
-            numbers = {text: Decimal(text.strip() or 0) for text in set(quantities)}
+            numbers = {text: Decimal(text) for text in set(quantities)}
             values["quantities"] = tuple(map(numbers.__getitem__, quantities))
             if positions != _IN_ORDER[: len(positions)]:
                 given = tuple(map(int, positions))

@@ -1,0 +1,1 @@
+"""The endpoints of planning data, outages, costs and constraints."""

@@ -1,0 +1,1 @@
+"""The pages of planning data, outages, costs and constraints."""
