@@ -19,6 +19,7 @@ from rd2portal.formats.parties import Role
 from rd2portal.market.models import Partner
 
 _AT_ONCE = 500
+_SKIPPED_AT_ONCE = 5000
 _WORST_FIRST = (
     *(Outcome.REJECTED, Outcome.UNDELIVERED, Outcome.OVERDUE, Outcome.HELD, Outcome.WAITING),
     *(Outcome.UNDERWAY, Outcome.AT_PROVIDER, Outcome.ACCEPTED),
@@ -56,11 +57,21 @@ def carry_back() -> None:
     progress = True
     while progress and unreported.exists():
         with transaction.atomic():
+            _skip_the_uneventful(unreported)
             progress = _report(list(_unlocked(unreported).values_list("pk", "parent", "status")[:_AT_ONCE]))
 
 
+def _skip_the_uneventful(unreported: DocumentQuerySet) -> None:
+    """The usual case: a forward has only got further on its way, and its original is known to be underway."""
+    in_transit = Q(status=Status.DELIVERED) | Q(status__in=(Status.QUEUED, Status.EXPORTED), late=False)
+    uneventful = unreported.filter(in_transit, parent__onward=Outcome.UNDERWAY)
+    Document.objects.filter(pk__in=list(_unlocked(uneventful).values_list("pk", flat=True)[:_SKIPPED_AT_ONCE])).update(
+        reported=F("status")
+    )
+
+
 def _unlocked(rows: DocumentQuerySet) -> DocumentQuerySet:
-    return rows.select_for_update(skip_locked=True, no_key=True).order_by("pk")
+    return rows.select_for_update(skip_locked=True, no_key=True, of=("self",)).order_by("pk")
 
 
 def _lock(pks: Iterable[int | None]) -> dict[int | None, Document]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from rd2portal.formats.text import Text
@@ -29,6 +30,7 @@ class Period:
         return self == Period.of_day(self.day)
 
 
+@lru_cache(maxsize=1024)
 def midnight(day: date) -> datetime:
     """The instant at which the German day starts."""
     return datetime.combine(day, time(), BERLIN).astimezone(UTC)

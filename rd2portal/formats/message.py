@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
-from functools import cached_property
+from functools import cache, cached_property
 from importlib import import_module
 from itertools import chain
 from types import MappingProxyType, ModuleType
@@ -43,6 +43,7 @@ PACKAGES = {
 }
 # These have typed values of their own for some of the six other formats, and write them.
 _COMPOSERS = ("rd2portal.formats.planning", "rd2portal.formats.cascade")
+_module = cache(import_module)  # A format is loaded when its first file comes.
 
 
 class Message:
@@ -109,7 +110,7 @@ class Message:
 
     @property
     def _package(self) -> ModuleType:
-        return import_module(PACKAGES[self.format])
+        return _module(PACKAGES[self.format])
 
     @property
     def _version(self) -> Version:
@@ -174,9 +175,11 @@ GUESTS: dict[str, Callable[[Parsed, etree._Element], Message]] = {}
 def open_message(content: bytes, *, on: date | None = None) -> Message:
     """Raises Unreadable. A file that states no version is read in the one in force `on` that day, or today."""
     parsed = parse(content)
-    for name, guest in () if local_name(parsed.root) in PACKAGES else GUESTS.items():
-        for payload in parsed.root.iter("{*}" + name):
-            return guest(parsed, payload)
+    if local_name(parsed.root) not in PACKAGES:
+        for name, guest in GUESTS.items():
+            payload = next(parsed.root.iter("{*}" + name), None)
+            if payload is not None:
+                return guest(parsed, payload)
     return Message(parsed, on)
 
 
@@ -211,7 +214,7 @@ def write(value: Any, version: Version | str) -> bytes:
         names = ", ".join(each.name for each in versions.known(format))
         raise NotExpressible([common_rules.UNKNOWN_VERSION.finding(found=version, expected=names, format=format)])
     package = next((name for name in _COMPOSERS if module.startswith(f"{name}.")), PACKAGES[format])
-    content: bytes = import_module(package).write(value, known)
+    content: bytes = _module(package).write(value, known)
     return content
 
 

@@ -75,9 +75,14 @@ def in_force(format: str, day: date) -> Version:
 
     For a day whose version we do not have, this is the last one before it, or else the first that ever applied.
     """
-    applied = [(version.valid_from, version) for version in VERSIONS[format].values() if version.valid_from]
-    begun = [version for start, version in applied if start <= day]
-    return begun[-1] if begun else applied[0][1]
+    applied = None
+    for version in reversed(VERSIONS[format].values()):
+        if version.valid_from:
+            applied = version
+            if version.valid_from <= day:
+                break
+    assert applied
+    return applied
 
 
 def require(format: str, version: Version | str) -> Version:

@@ -184,7 +184,9 @@ def _log_deleted(request: HttpRequest, rows: list[Any]) -> None:
     collector.collect(rows)
     leaving = {partner.pk for partner in collector.model_objs.get(Partner, ())}
     for model, doomed in collector.model_objs.items():
-        for row in () if model._meta.auto_created else doomed:
+        if model._meta.auto_created:
+            continue
+        for row in doomed:
             owner = _owner_of(row)
             _record(DELETED, request, row, None if owner in leaving else owner, stored_state(row), None)
 

@@ -16,7 +16,7 @@ class _SeveralInTheAddress(forms.Select):
         return [value for value in given if value]
 
     def optgroups(self, name: str, value: Any, attrs: Any = None) -> Any:
-        self.choices = [("", "---------"), *((key, label) for key, label in self.choices if key)]
+        self.choices = [("", _("alle")), *((key, label) for key, label in self.choices if key)]
         return super().optgroups(name, value, attrs)
 
 

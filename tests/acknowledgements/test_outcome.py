@@ -1,5 +1,6 @@
 """A document's outcome is its worst hop: in the ledger, on the pages, in the API and by e-mail."""
 
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 from importlib import import_module
 from itertools import product
@@ -7,12 +8,13 @@ from types import SimpleNamespace
 
 import pytest
 from django.apps import apps
-from django.db import connection
+from django.db import connection, connections, transaction
 from django.utils import timezone
 
 from rd2portal.exchange import actions, outcome, sending
 from rd2portal.exchange.models import Document, Status
 from rd2portal.exchange.outcome import Outcome
+from rd2portal.exchange.outcome_sweep import carry_back
 from rd2portal.formats.versions import ACTIVATION
 from rd2portal.market.access import Actor
 from rd2portal.market.models import Partner
@@ -231,3 +233,24 @@ def test_the_migration_builds_what_the_sweep_would_have(operator):
 
     assert list(state.all()) == swept
     assert {row[0] for row in swept} == {"", "rejected", "accepted", "underway"}
+
+
+def test_the_sweep_never_waits_for_a_locked_row_and_catches_up_later(transactional_db, operator):
+    sent = operator.send()
+    Document.objects.filter(parent__parent=sent, routing__isnull=False).change(status=Status.REJECTED)
+
+    def sweep():
+        try:
+            carry_back()
+        finally:
+            connections.close_all()
+
+    with ThreadPoolExecutor(1) as elsewhere:
+        if connection.vendor == "postgresql":  # SQLite has one writer at a time.
+            with transaction.atomic():
+                Document.objects.select_for_update().get(pk=sent.pk)
+                elsewhere.submit(sweep).result(timeout=30)
+                assert operator.outcome == Outcome.UNDERWAY
+        elsewhere.submit(sweep).result(timeout=30)
+
+    assert operator.outcome == Outcome.REJECTED

@@ -4,6 +4,7 @@ from functools import cache
 
 from lxml import etree
 
+from rd2portal.formats.acknowledgement.acceptance import write_acceptance
 from rd2portal.formats.acknowledgement.values import AcknowledgementDocument, IntervalError, Reason, SeriesRejection
 from rd2portal.formats.codec import Codec, Constant, Element, Value, scalar
 from rd2portal.formats.findings import FieldPath
@@ -15,19 +16,19 @@ from rd2portal.formats.versions import VERSION_ATTRIBUTE, Version
 
 
 def read(root: etree._Element, version: Version) -> AcknowledgementDocument:
-    return _codec(version).read(root)
+    return codec_for(version).read(root)
 
 
 def write(value: AcknowledgementDocument, version: Version) -> bytes:
-    return _codec(version).write(value)
+    return write_acceptance(value, version) or codec_for(version).write(value)
 
 
 def element_at(root: etree._Element, version: Version, field: FieldPath) -> etree._Element:
-    return _codec(version).element_at(root, field)
+    return codec_for(version).element_at(root, field)
 
 
 def field_of(element: etree._Element, version: Version, attribute: str | None = None) -> FieldPath:
-    return _codec(version).field_of(element, attribute)
+    return codec_for(version).field_of(element, attribute)
 
 
 def _real_interval(text: str) -> str:
@@ -40,7 +41,7 @@ def _v(name: str, field: str, kind: Kind = STRING, *, required: bool = False) ->
 
 
 @cache
-def _codec(version: Version) -> Codec:
+def codec_for(version: Version) -> Codec:
     def listed(type_name: str) -> Kind:
         return code(codes_of(version, type_name))
 

@@ -6,6 +6,7 @@ Reading them is most of the work on an order, so they bypass the codec's general
 import threading
 from collections.abc import Iterator
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from lxml import etree
@@ -103,7 +104,9 @@ class IntervalCodec(Codec):
                 self._add(interval, "Qty", _QUANTITY.render(quantity))
             except (ValueError, TypeError):
                 yield INEXPRESSIBLE, (*path, "quantities", index), quantity
-        for index, reason in enumerate(owner.interval_reasons if node.with_reasons else ()):
+        if not node.with_reasons:
+            return
+        for index, reason in enumerate(owner.interval_reasons):
             try:
                 self._add_reason(intervals, reason)
             except ValueError:
@@ -132,4 +135,10 @@ def _read_reasons(period: etree._Element) -> Iterator[IntervalReason]:
         position = period.index(interval) - _BEFORE_INTERVALS + 1
         for reason in interval[_BEFORE_REASONS:]:
             text = reason[1].get("v") if len(reason) > 1 else None
-            yield IntervalReason(position=position, code=reason[0].get("v").strip(), text=text)
+            yield _reason(position, reason[0].get("v"), text)
+
+
+@lru_cache(maxsize=2048)
+def _reason(position: int, code: str, text: str | None) -> IntervalReason:
+    """The same few recur in every order, and a frozen value is dear to make."""
+    return IntervalReason(position=position, code=code.strip(), text=text)

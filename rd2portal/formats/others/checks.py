@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from decimal import Decimal
+from math import ceil
 
 from lxml import etree
 
@@ -12,7 +13,7 @@ from rd2portal.formats.common_rules import IDENTIFIER
 from rd2portal.formats.days import QUARTER_HOUR, Period
 from rd2portal.formats.findings import Finding
 from rd2portal.formats.identifiers import resource_id_fault
-from rd2portal.formats.layouts import LAYOUTS, value_of
+from rd2portal.formats.layouts import LAYOUTS, parts, value_of
 from rd2portal.formats.lexical import write_period
 from rd2portal.formats.others import rules
 from rd2portal.formats.others.notes import check_notes
@@ -74,14 +75,13 @@ def check(value: OtherDocument, root: etree._Element, version: Version, now: dat
     demands = DEMANDS[value.format]
     yield from check_step(value, root, version)
     yield from _document(value, demands)
-    elements = root.iterchildren("{*}" + LAYOUTS[value.format].series) if value.series else iter(())
     seen: set[str] = set()
-    for index, (series, element) in enumerate(zip(value.series, elements, strict=True)):
-        findings = [
-            *_names(series, seen, demands),
-            *(list(_period(series, element, value, demands)) or _positions(series, element, demands)),
-            *_range(element, demands),
-        ]
+    for index, (series, (element, _resources)) in enumerate(zip(value.series, parts(root), strict=True)):
+        of_period = list(_period(series, element, value, demands))
+        findings = [*_names(series, seen, demands), *of_period]
+        if not of_period:  # Positions are counted within the period.
+            findings += _positions(series, element, demands)
+        findings += _range(element, demands)
         resource = series.resources[0] if series.resources else ""
         yield from (replace(each, field=("series", index, *each.field), resource=resource) for each in findings)
         seen.add(series.series_id)
@@ -96,8 +96,9 @@ def _document(document: OtherDocument, demands: Demands) -> Iterator[Finding]:
         elif period.end <= period.start and LAYOUTS[document.format].period:
             yield rules.PERIOD_ORDER.finding(("period",), found=write_period(period))
     if demands.series_in_withdrawal is not None:
-        count = len(document.series)
-        if count > demands.series_in_withdrawal if document.withdrawn else not count:
+        has_too_many = document.withdrawn and len(document.series) > demands.series_in_withdrawal
+        says_nothing = not document.withdrawn and not document.series
+        if has_too_many or says_nothing:
             yield rules.WITHDRAWAL.finding(("withdrawn",))
 
 
@@ -137,7 +138,8 @@ def _positions(series: Series, element: etree._Element, demands: Demands) -> Ite
         return
     positions = [int(_digits(each)) for each in element.iter("{*}Pos", "{*}position")]
     by_minute = value_of(element.find("*/{*}resolution")).strip().endswith(("T1M", "T60S"))
-    last = -((series.period.start - series.period.end) // (timedelta(minutes=1) if by_minute else QUARTER_HOUR))
+    resolution = timedelta(minutes=1) if by_minute else QUARTER_HOUR
+    last = ceil((series.period.end - series.period.start) / resolution)
     if demands.every_position:
         if positions != list(range(1, last + 1)):
             index = next((at for at, position in enumerate(positions) if position != at + 1), len(positions) - 1)

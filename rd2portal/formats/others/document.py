@@ -1,4 +1,4 @@
-"""Read any of the six formats by its layout, and write the one document that we compose: the communication test."""
+"""Sum up a document of the six other formats by its layout, and write the communication test."""
 
 from datetime import datetime
 
@@ -27,6 +27,10 @@ def read(root: etree._Element, version: Version) -> OtherDocument:
     header, layout, children = read_header(root), LAYOUTS[version.format], leading(root)
     assert header.sender and header.receiver
     series = tuple(_series(element, codes, version, index) for index, (element, codes) in enumerate(parts(root)))
+    if layout.period:
+        period = _period(children[layout.period], ("period",))
+    else:
+        period = series[0].period if series else None
     return OtherDocument(
         document_id=header.document_id,
         document_type=header.document_type,
@@ -37,7 +41,7 @@ def read(root: etree._Element, version: Version) -> OtherDocument:
         receiver_role=header.receiver_role,
         format=version.format,
         version=header.version,
-        period=_period(children[layout.period], ("period",)) if layout.period else series[0].period if series else None,
+        period=period,
         withdrawn=layout.withdrawal in children,
         origin=header.origin,
         series=series,
@@ -91,11 +95,13 @@ def element_at(root: etree._Element, version: Version, field: FieldPath) -> etre
 
 def field_of(element: etree._Element, version: Version, attribute: str | None = None) -> FieldPath:
     layout = LAYOUTS[version.format]
-    for top in [*reversed(list(element.iterancestors())), element][1:2]:
-        if local_name(top) == layout.series:
-            return ("series", index_of(top))
-        return tuple(name for name in _HEADER_FIELDS + _PARTY_FIELDS if getattr(layout, name) == local_name(top))
-    return ()
+    below_root = [*reversed(list(element.iterancestors())), element][1:]
+    if not below_root:
+        return ()
+    top = below_root[0]
+    if local_name(top) == layout.series:
+        return ("series", index_of(top))
+    return tuple(name for name in _HEADER_FIELDS + _PARTY_FIELDS if getattr(layout, name) == local_name(top))
 
 
 def has_points(version: Version) -> bool:

@@ -1,4 +1,4 @@
-"""Stated rules of the six formats that only warn, since we pass these documents on without interpreting them."""
+"""Stated rules of the six formats that only warn, since a document that breaks one is not surely wrong."""
 
 from collections.abc import Iterator
 from functools import partial

@@ -1,4 +1,4 @@
-"""What we need to know of a document in one of the six formats that we check, archive and pass on but do not edit."""
+"""The summary of a document in one of the six other formats: enough to check, file and route it."""
 
 from dataclasses import dataclass
 from datetime import date, datetime

@@ -60,14 +60,11 @@ class IdentifierCheck:
     def of(self, held: Any, path: FieldPath) -> Iterator[Finding]:
         for name, judge in _IDENTIFIERS[type(held)].items():
             given = getattr(held, name)
-            for index, each in enumerate(given) if isinstance(given, tuple) else ((None, given),):
-                if each is None or (judge is None and (each.mp_id, each.scheme) in self.partners):
-                    continue
-                field = (*path, name) if index is None else (*path, name, index)
-                if judge is None:
-                    yield from self._partner(each, field)
-                elif fault := judge(each):
-                    yield IDENTIFIER.finding(field, resource=describe(self.document, field)[1], found=each, fault=fault)
+            if isinstance(given, tuple):
+                for index, each in enumerate(given):
+                    yield from self._judge(each, judge, (*path, name, index))
+            elif given is not None:
+                yield from self._judge(given, judge, (*path, name))
         if isinstance(held, RESOURCES) and held.code:
             if held.code in self.codes:
                 yield rules.report(rules.UNIQUE, self.document, (*path, "code"), found=held.code)
@@ -79,7 +76,16 @@ class IdentifierCheck:
             return [rules.report(rules.MP_ID, self.document, field, found=party.mp_id)]
         return []
 
+    def _judge(self, given: Any, judge: Callable[[str], Text | None] | None, field: FieldPath) -> Iterable[Finding]:
+        if judge is None:
+            return self._partner(given, field)
+        if fault := judge(given):
+            return [IDENTIFIER.finding(field, resource=describe(self.document, field)[1], found=given, fault=fault)]
+        return ()
+
     def _partner(self, party: Party, field: FieldPath) -> Iterable[Finding]:
+        if (party.mp_id, party.scheme) in self.partners:
+            return ()
         self.partners.add((party.mp_id, party.scheme))
         return self.of_digits(party, field) or check_party(party, field, describe(self.document, field)[1])
 

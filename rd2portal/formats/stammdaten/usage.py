@@ -90,7 +90,7 @@ def _tolerant(cell: Cell) -> Cell:
 def _ramp(field: str) -> dict[str, tuple[Cell, Cell]]:
     given = When(field, given=True)
     unit, base = Cell(Need.REQUIRED, (given,)), _required(19, given, When(f"{field}_unit", (codes.PERCENT_PER_MINUTE,)))
-    return {field: (_optional(20),) * 2, f"{field}_unit": (unit, unit), f"{field}_base": (base, base)}
+    return {field: (_optional(20), _optional(20)), f"{field}_unit": (unit, unit), f"{field}_base": (base, base)}
 
 
 X, OPT, NO = Cell(Need.REQUIRED), Cell(Need.OPTIONAL), Cell(Need.UNUSED)

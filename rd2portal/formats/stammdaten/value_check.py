@@ -99,9 +99,11 @@ def _control_faults(held: values.ControllableResource | values.ControlGroup, ear
         yield rules.LEVELS_OR_STEPS, ("control_levels",), "", ""
         return
     percent = held.control_unit == codes.PERCENT
-    scale = POWER if not percent else WHOLE_PERCENT if early else EXACT_PERCENT
-    for index, level in enumerate(held.control_levels if early else ()):  # Later schemas bound the levels themselves.
-        yield from _scale_faults(("control_levels", index), level, scale)
+    percent_scale = WHOLE_PERCENT if early else EXACT_PERCENT
+    scale = percent_scale if percent else POWER
+    if early:  # Later schemas bound the levels themselves.
+        for index, level in enumerate(held.control_levels):
+            yield from _scale_faults(("control_levels", index), level, scale)
     if step is None or least is None or most is None:
         return
     yield from _scale_faults(("control_step",), step, scale._replace(exact=not early))

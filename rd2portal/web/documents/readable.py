@@ -1,4 +1,4 @@
-"""The readable view of the six formats that are only checked, archived and passed on."""
+"""A plain readable view of any of the six other formats."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
