@@ -20,12 +20,13 @@ from rd2portal.market.access import Actor
 from rd2portal.market.models import Partner
 from rd2portal.web.documents import overview
 from tests.builders.acknowledgement import ack
-from tests.builders.activation import order
+from tests.builders.activation import DAY, order
 from tests.builders.parties import ANB, DP, EIV
 from tests.builders.stammdaten import enriched, resource
 from tests.web.conftest import client_of
 
 REJECTION = {"codes": ("A02", "Z13"), "text": "Anlage unbekannt"}
+DAY_RANGE = {"day_from": DAY, "day_until": DAY, "type": "A96"}
 
 
 class Operator:
@@ -92,7 +93,7 @@ def test_an_order_that_the_agent_rejects_is_rejected_everywhere(operator, mailou
         [order().resource],
     )
     assert row["outcome_cause"] == {"peer": EIV.mp_id, "reason_codes": ["Z13"], "reason": "Anlage unbekannt"}
-    for query in ({"outcome": "rejected"}, {"needs_attention": "true"}, {"open": "true"}):
+    for query in ({"outcome": "rejected"}, {"needs_attention": "true"}, {"open": "true"}, DAY_RANGE):
         assert [row["id"] for row in operator.api("documents/", **query)["results"]] == [sent.pk]
     assert operator.api("documents/", outcome="accepted", direction="out")["results"] == []
     assert list(operator.alarms) == ["Vom Empfänger abgelehnt"]

@@ -103,6 +103,8 @@ def test_contacts_show_wherever_their_partner_has_rejected(plants, manager, mail
         page = manager.get(url).text
         assert "555 0100" in page and "Nachtdienst <b>" not in page, url
     assert "555 0100" in mailoutbox[0].body
+    assert "ab 18 Uhr" in manager.get(f"/oversight/{plants['EIV'].pk}/contacts/").text
+    assert [row[0].mp_id for row in manager.get("/oversight/", {"q": "muster uenb"}).context["rows"]] == [UENB.mp_id]
     assert manager.get(f"/api/v1/partners/{EIV.mp_id}/").json()["contacts"] == [NIGHT_DESK]
     manager.post(f"/oversight/{plants['EIV'].pk}/contacts/", contacts(dict.fromkeys(NIGHT_DESK, "")))
     assert not Contact.objects.exists()

@@ -27,10 +27,8 @@ def read(root: etree._Element, version: Version) -> OtherDocument:
     header, layout, children = read_header(root), LAYOUTS[version.format], leading(root)
     assert header.sender and header.receiver
     series = tuple(_series(element, codes, version, index) for index, (element, codes) in enumerate(parts(root)))
-    if layout.period:
-        period = _period(children[layout.period], ("period",))
-    else:
-        period = series[0].period if series else None
+    of_series = series[0].period if series else None
+    period = _period(children[layout.period], ("period",)) if layout.period else of_series
     return OtherDocument(
         document_id=header.document_id,
         document_type=header.document_type,

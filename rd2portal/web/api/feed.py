@@ -15,6 +15,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from rd2portal.exchange import restoring
 from rd2portal.exchange.locks import take_turn
 from rd2portal.exchange.models import Direction, Document
 from rd2portal.market.access import Actor
@@ -59,7 +60,7 @@ def changes_after(actor: Actor, cursor: int | None, limit: int, **filters: Any) 
     """No cursor stands for the feed's end. Raises Failure for a cursor that this database has not given."""
     last = number_changes()
     after = last if cursor is None else cursor
-    if after > last:
+    if after > last or restoring.is_lost_cursor(after):
         message = _("Diesen Cursor kennt die Datenbank nicht. Wurde sie zurückgesetzt, beginnen Sie von vorn.")
         raise Failure(409, "cursor_unknown", message)
     documents = Document.objects.permitted(actor).select_related("owner").defer("stored_findings")

@@ -36,7 +36,7 @@ class CauseSerializer(serializers.Serializer[Any]):
 class _Documents(serializers.ListSerializer[Document]):
     def to_representation(self, data: Any) -> list[Any]:
         documents = list(data)
-        prefetch_related_objects(documents, "mentions")
+        prefetch_related_objects(documents, "mentions", "archive")
         return super().to_representation(documents)
 
 
@@ -44,6 +44,8 @@ class DocumentSerializer(serializers.ModelSerializer[Document]):
     owner = Owner(allow_null=True)
     reason_codes = Codes()
     is_forward = serializers.BooleanField(read_only=True)
+    may_have_arrived = serializers.BooleanField(read_only=True, help_text="Even if it was stopped or is undelivered.")
+    archive = serializers.CharField(read_only=True, allow_null=True, help_text="The archive that holds its bytes now.")
     outcome = serializers.SerializerMethodField(help_text="Of the worst hop; `status` is that of its own hop.")
     outcome_cause = serializers.SerializerMethodField(help_text="The other party and the reasons of the worst hop.")
     in_outbox = serializers.SerializerMethodField(help_text="Unanswered, and still in the receiver's folder.")
@@ -54,7 +56,7 @@ class DocumentSerializer(serializers.ModelSerializer[Document]):
         list_serializer_class = _Documents
         fields = [
             *("id", "owner", "direction", "peer", "status", "reason_codes", "reason", "dismissed", "is_forward"),
-            *("outcome", "outcome_cause", "in_outbox"),
+            *("outcome", "outcome_cause", "in_outbox", "may_have_arrived", "archive"),
             *("format", "format_version", "document_type", "document_id", "version", "day", "resources"),
             *("file_name", "size", "sha256", "recorded_at", "exported_at", "delivered_at", "due_at", "decided_at"),
         ]

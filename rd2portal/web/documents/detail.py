@@ -5,10 +5,12 @@ from typing import Any
 from django.contrib import messages
 from django.core.exceptions import BadRequest
 from django.http import Http404, HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
 from django.template.loader import render_to_string
 from django.utils import timezone
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.text import Truncator
+from django.utils.translation import gettext as _
 
 from rd2portal.exchange import actions, outcome, stopping
 from rd2portal.exchange.chain import Hop, chain_of
@@ -20,7 +22,7 @@ from rd2portal.formats.findings import Unreadable
 from rd2portal.formats.message import open_message
 from rd2portal.market.access import Actor
 from rd2portal.market.models import Contact
-from rd2portal.web import exports, registry
+from rd2portal.web import corrections, exports, registry
 from rd2portal.web.documents import wording
 from rd2portal.web.documents.listing import CONFIRMATIONS
 from rd2portal.web.documents.source import excerpt
@@ -59,10 +61,7 @@ class DocumentPage(ObjectPage[Document]):
         answered = document.direction == Direction.OUT and document.delivered_at and document.decided_at
         return {
             "kind": wording.kind(document),
-            "offered": [
-                (name, action.label, _question(name, document))
-                for name, action in actions.offered(document, actor).items()
-            ],
+            "offered": _buttons(document, actor),
             "related": list(related(document, actor)) if related else [],
             **verdict(document, actor),
             "resources": resources[:_RESOURCES],
@@ -72,6 +71,8 @@ class DocumentPage(ObjectPage[Document]):
 
     def _content(self) -> dict[str, Any]:
         document = self.object
+        if document.archive_id:
+            return {"archived": True}
         if document.status == Status.RECEIVED or not has_file(document):
             return {"pending": True}
         content = document.content
@@ -120,11 +121,18 @@ def _to_approve(document: Document) -> dict[str, Any]:
     }
 
 
-def _question(action: str, document: Document) -> str:
-    question = str(CONFIRMATIONS.get(action, ""))
-    if action == "discard" and document.direction == Direction.OUT:
-        return f"{question} {stopping.arrival(document)}"
-    return question
+def _buttons(document: Document, actor: Actor) -> list[tuple[str, object, object]]:
+    """Each with its action's name, its label, and the question to ask first."""
+    questions: dict[str, object] = {**CONFIRMATIONS}
+    questions["discard"] = _("Wirklich verwerfen?")
+    if document.direction == Direction.OUT:
+        questions["discard"] = f"{questions['discard']} {stopping.arrival(document)}"
+    buttons: list[tuple[str, object, object]] = []
+    if corrections.is_offered(document, actor):
+        buttons.append(("correct", _("Berichtigen"), None))
+    for name, action in actions.offered(document, actor).items():
+        buttons.append((name, action.label, questions.get(name)))
+    return buttons
 
 
 def _note(hop: Hop) -> str:
@@ -142,6 +150,9 @@ class Download(ObjectMixin[Document]):
 
     def get(self, request: HttpRequest, **_url: Any) -> HttpResponseBase:
         document = self.object
+        if document.archive_id:
+            messages.warning(request, document.whereabouts)
+            return redirect(document)
         if not has_file(document):
             raise Http404
         return exports.attachment([document.content], file_name(document), "application/octet-stream")
@@ -156,6 +167,8 @@ class Act(ActionView[Document]):
 
     def perform(self) -> str:
         name = self.request.POST.get("action", "")
+        if name == "correct":
+            return corrections.start(self.object, self.request)
         if name not in actions.ACTIONS:
             raise BadRequest
         actions.perform(name, document_id=self.object.pk, actor=self.request.actor, now=timezone.now())

@@ -31,12 +31,14 @@ class DocumentFilter(django_filters.FilterSet):
         label=_("Art"), method="by_type", choices=lambda: [*document_type_choices(), (_ACK, "ACK")]
     )
     peer = PeerFilter("peer")
-    day = DayFilter(label=_("betrifft den"))
+    day_from = DayFilter("day", "gte", label=_("betrifft ab"))
+    day_until = DayFilter("day", "lte", label=_("betrifft bis"))
     owner = OwnerFilter()
     open = django_filters.BooleanFilter(label=_("nur offene"), method="only_open", widget=CheckboxInput)
 
     # For links and the API.
     status = AnyOfFilter(choices=Status.choices, hidden=True)
+    day = DayFilter(widget=HiddenInput)
     format = django_filters.CharFilter(max_length=40, widget=HiddenInput)
     document_type = django_filters.CharFilter(max_length=3, widget=HiddenInput)
     document_id = django_filters.CharFilter(max_length=64, widget=HiddenInput)

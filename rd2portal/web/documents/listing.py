@@ -28,7 +28,7 @@ from rd2portal.web.tables import (
 
 CONFIRMATIONS = {
     "resend": _("Dieselbe Datei wirklich noch einmal senden?"),
-    "discard": _("Wirklich verwerfen? Verworfenes wird nicht mehr gesendet."),
+    "discard": _("Wirklich verwerfen? Bei jedem Dokument steht danach, ob es den Empfänger erreicht haben kann."),
 }
 
 

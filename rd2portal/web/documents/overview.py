@@ -18,7 +18,7 @@ from rd2portal.market.access import Actor
 from rd2portal.market.directory import Directory
 from rd2portal.web import display
 from rd2portal.web.documents import wording
-from rd2portal.web.lookups import prefix_matches, starts_with
+from rd2portal.web.lookups import prefix_matches, spellings, starts_with
 from rd2portal.web.registry import SEARCH_HITS, Item, Tile
 
 LATE = "late"  # In the list's filter: overdue or undelivered.
@@ -92,7 +92,7 @@ def named(rows: QuerySet[Document], text: str) -> QuerySet[Document]:
     ids, names = (
         Document.objects.filter(starts_with(field, text)).values("pk") for field in ("document_id", "file_name")
     )
-    about = Mention.objects.filter(code=text.upper()).values("document")
+    about = Mention.objects.filter(code__in=spellings(text)).values("document")
     return rows.filter(pk__in=ids.union(names, about, all=True))
 
 
@@ -102,7 +102,9 @@ def find(actor: Actor, text: str) -> list[Item]:
         for field in ("document_id", "file_name")
         for document in prefix_matches(visible(actor), field, text, SEARCH_HITS)
     ]
-    about = Mention.objects.filter(code=text.upper(), document__owner__in=actor.partner_ids()).order_by("-document")
+    about = Mention.objects.filter(code__in=spellings(text), document__owner__in=actor.partner_ids()).order_by(
+        "-document"
+    )
     found += visible(actor).filter(pk__in=about.values("document")[:SEARCH_HITS]).order_by("-pk")
     return [item(document) for document in dict.fromkeys(found)]
 

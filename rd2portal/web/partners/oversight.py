@@ -15,6 +15,7 @@ from rd2portal.market import contacts
 from rd2portal.market.access import Actor, Right
 from rd2portal.market.models import Contact, Partner
 from rd2portal.web.partners import hooks
+from rd2portal.web.partners.search import named
 from rd2portal.web.partners.standing import Standing, survey
 from rd2portal.web.partners.views import channel_name
 from rd2portal.web.registry import Item
@@ -33,8 +34,12 @@ class OversightPage(Page):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         result = survey(self.request.actor, timezone.now())
-        text, page = self.request.GET.get("q", "").strip()[:200], positive_number(self.request.GET.get("page"))
-        found = [standing for standing in result.standings if _is_named(standing, text)]
+        text = "".join(filter(str.isprintable, self.request.GET.get("q", ""))).strip()[:200]
+        page = positive_number(self.request.GET.get("page"))
+        found = result.standings
+        if text:
+            wanted = set(named(Partner.objects.permitted(self.request.actor), text).values_list("mp_id", flat=True))
+            found = [standing for standing in found if standing.mp_id in wanted or standing.mp_id.startswith(text)]
         shown = found[(page - 1) * PAGE_SIZE : page * PAGE_SIZE]
         reported = hooks.reachability_of(self.request.actor, [standing.mp_id for standing in shown])
         return super().get_context_data(
@@ -53,11 +58,6 @@ def _row(standing: Standing, reachability: Item | None) -> tuple[object, ...]:
     documents = f"{reverse('documents:list')}?{urlencode({'peer': standing.mp_id})}"
     by_them, by_us = standing.rejected_by_them.most_common(), standing.rejected_by_us.most_common()
     return standing, channel, reachability, documents, by_them, by_us
-
-
-def _is_named(standing: Standing, text: str) -> bool:
-    name = standing.partner.name if standing.partner else ""
-    return standing.mp_id.startswith(text) or text.casefold() in name.casefold()
 
 
 class ContactForm(forms.ModelForm[Contact]):
@@ -81,13 +81,15 @@ class _WithContacts(forms.ModelForm[Partner]):
 
     def __init__(self, *args: Any, actor: Actor, **options: Any) -> None:
         super().__init__(*args, **options)
-        stored = list(self.instance.contacts.values(*ContactForm.Meta.fields)) if self.instance.pk else []
-        count = _MOST_CONTACTS if self.is_bound else min(len(stored) + _EMPTY_CONTACTS, _MOST_CONTACTS)
-        self.contact_forms = [
-            ContactForm(self.data if self.is_bound else None, prefix=f"contact-{index}", initial=initial)
-            for index, initial in enumerate([*stored, *({} for _ in range(count - len(stored)))])
-            if not self.is_bound or f"contact-{index}-name" in self.data
-        ]
+        if self.is_bound:
+            posted = [index for index in range(_MOST_CONTACTS) if f"contact-{index}-name" in self.data]
+            self.contact_forms = [ContactForm(self.data, prefix=f"contact-{index}") for index in posted]
+        else:
+            stored = list(self.instance.contacts.all()) if self.instance.pk else []
+            rows = [*stored, *(Contact() for _ in range(_EMPTY_CONTACTS))][:_MOST_CONTACTS]
+            self.contact_forms = [
+                ContactForm(prefix=f"contact-{index}", instance=row) for index, row in enumerate(rows)
+            ]
 
     def is_valid(self) -> bool:
         return all([super().is_valid(), *(form.is_valid() for form in self.contact_forms)])

@@ -5,11 +5,12 @@ from django.urls import reverse
 
 from rd2portal.market.access import Actor
 from rd2portal.market.models import Partner
+from rd2portal.web.lookups import contains
 from rd2portal.web.registry import SEARCH_HITS, Item
 
 
 def named(partners: QuerySet[Partner], text: str) -> QuerySet[Partner]:
-    return partners.filter(Q(mp_id__startswith=text) | Q(name__icontains=text))
+    return partners.filter(Q(mp_id__startswith="".join(text.split())) | contains("name", text))
 
 
 def find(actor: Actor, text: str) -> list[Item]:

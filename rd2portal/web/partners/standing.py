@@ -113,11 +113,13 @@ def _recent(books: DocumentQuerySet, now: datetime) -> tuple[DocumentQuerySet, d
 def _add_ack_times(standings: dict[str, Standing], recent: DocumentQuerySet) -> None:
     answered = recent.filter(direction=Direction.OUT, delivered_at__isnull=False, decided_at__isnull=False)
     took = F("decided_at") - F("delivered_at")
-    figures = answered.exclude(status=Status.DISCARDED).values_list("peer")
-    figures = figures.annotate(
-        count=Count("pk"), too_late=Count("pk", filter=Q(decided_at__gt=F("due_at"))), mean=Avg(took), longest=Max(took)
+    figures = (
+        answered.exclude(status=Status.DISCARDED)
+        .values("peer")
+        .annotate(count=Count("pk"), too_late=Count("pk", filter=Q(decided_at__gt=F("due_at"))))
+        .annotate(mean=Avg(took), longest=Max(took))
     )
-    for peer, count, too_late, mean, longest in figures:
+    for peer, count, too_late, mean, longest in figures.values_list("peer", "count", "too_late", "mean", "longest"):
         if standing := standings.get(peer):
             standing.answers, standing.late_answers = count, too_late
             # A quick partner's ACK can come before the delivery is recorded.
