@@ -3,6 +3,7 @@
 from rd2portal.formats.stammdaten import codes, values
 from rd2portal.web.sheets.cells import words_for
 
+STORES = ("B10", "Z01")  # The energy sources whose units are stores.
 NEED_PREFIX = (values.Tranche, values.Quota)  # A bare "Lieferant" or "Bilanzkreis" is the market location's.
 
 # By field, or by class and field. A unit behind a heading is the one that its publisher uses without saying so.

@@ -38,7 +38,6 @@ _UNITS_OF = {
     "ramp_up_unit": _RAMP_UNITS,
     "ramp_down_unit": _RAMP_UNITS,
 }
-_STORES = ("B10", "Z01")
 _GATHERED = ("member_resources", "member_clusters", "member_groups", "eeg_keys", "metering_locations")
 _FROM_THE_REGISTER = ("mastr", "eeg")  # It holds some that the format refuses; the check for sending names them.
 
@@ -176,7 +175,9 @@ class Level:
     def _new(self, row: Row) -> Any:
         """With what nearly always holds, for a file that has no column for it."""
         if self.kind is values.TechnicalResource:
-            is_store = (row["units.mastr_number"] or "").startswith(codes.STORAGE) or row["energy_source"] in _STORES
+            is_store = (row["units.mastr_number"] or "").startswith(codes.STORAGE) or row[
+                "energy_source"
+            ] in sheet_words.STORES
             return values.TechnicalResource(unit_type=codes.STORAGE if is_store else codes.GENERATOR)
         if self.kind is values.MarketLocation:
             return values.MarketLocation(direction=codes.PRODUCTION)

@@ -40,6 +40,7 @@ SAME = {
     "title": f"Anlagen, Stand April;;;;\r\n;;;;\r\nName;;;;\r\n{GERMAN}".encode(),
     "sep line": f"sep=;\r\n{GERMAN}".encode(),
     "empty rows": GERMAN.replace("\r\n", "\r\n\r\n;;;;\r\n ; \r\n").encode(),
+    "dashes": GERMAN.replace("\r\n", "\r\n-;;---\r\n").encode(),
     "empty columns": GERMAN.replace("\r\n", ";;\r\n").replace(";", ";;").encode(),
     "header again": f"{GERMAN}{';'.join(HEADER)}".encode(),
     "old mac": GERMAN.replace("\r\n", "\r").encode(),
@@ -79,11 +80,17 @@ def test_a_file_as_excel_saves_it_reads_like_the_clean_one(variant):
     [
         *(("id", cell, ID) for cell in (f"{ID},00", f"'{ID}", f'="{ID}"', "9.955.500.000.017", "9,955500000017E+12")),
         ("id", "cbsp0000011", "CBSP0000011"),
-        *(("power", cell, Decimal("1500.25")) for cell in ("1.500,25", "1 500,25", "1500.25 MW", "1,50025E+03")),
+        *(
+            ("power", cell, Decimal("1500.25"))
+            for cell in ("1.500,25", "1 500,25", "1500.25 MW", "1,500.25", "1,50025E+03")
+        ),
         ("power", "0.500", Decimal("0.5")),
         ("share", "30%", 30),
         ("minutes", "15,0", 15),
-        *(("day", cell, DAY) for cell in ("1.4.2027", "01.04.27", "01.04.2027 00:00", "2027-04-01T00:00:00")),
+        *(
+            ("day", cell, DAY)
+            for cell in ("1.4.2027", "Do, 1. April 2027", "01.04.27", "01.04.2027 00:00", "2027-04-01T00:00:00")
+        ),
         *(("source", cell, "B19") for cell in ("b19", "wind an land", "Onshore wind", "Wind an Land (B19)")),
         ("levels", "0; 30,5 | 100", (0, Decimal("30.5"), 100)),
         ("ids", "C1, c2\nC3", ("C1", "C2", "C3")),

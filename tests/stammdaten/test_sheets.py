@@ -11,6 +11,7 @@ from openpyxl import Workbook
 from rd2portal.exchange.sending import send_file
 from rd2portal.formats.message import write
 from stammdaten.models import Draft
+from stammdaten.release import preview_drafts
 from tests.builders.parties import LF, LF2, NB2
 from tests.builders.stammdaten import (
     PLANTS,
@@ -157,3 +158,13 @@ def test_a_cluster_may_list_a_member_per_row(user):
     Desk(user, "clusters").take(text(["CR-ID", "SR-ID"], *([cluster().code, member] for member in members)))
 
     assert Draft.objects.get().value.member_resources == members
+
+
+def test_kilowatts_without_their_unit_are_asked_about_in_the_import_and_before_sending(desk):
+    job = desk.take(text(["SR-ID", "TR-ID", "Bruttonennleistung"], [SR1, unit(1).code, "3600"]))
+
+    before_sending = preview_drafts(actor=desk.actor, draft_ids=[Draft.objects.get().pk], now=timezone.now())
+
+    (asked,) = [finding.message.de for finding in before_sending.findings]
+    assert asked.endswith("auf 3600 MW. Sind kW gemeint?")
+    assert [message for _row, _column, message in remarks(job, "warnings")] == [asked]

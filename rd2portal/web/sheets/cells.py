@@ -28,12 +28,19 @@ _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _SIGN = re.compile(r"\A[-+−–](?= ?[^\W\d])|(?<=[\w ])[-+−–]\Z")
 _SCIENTIFIC = re.compile(r"[+-]?(\d)(?:[.,](\d+))?E([+-]\d{1,2})", re.ASCII | re.IGNORECASE)
 _FORMATTED_DIGITS = re.compile(r"(\d+)(?:[.,]0+)?|(\d{1,3}(?:[., ]\d{3}){2,})(?:[.,]0{1,2})?", re.ASCII)
+_ENGLISH_GROUPS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+\.\d+", re.ASCII)
 _LIKE_A_DATE = re.compile(r"\d\d?\.\d\d?\.\d\d(\d\d)?|\d\d?\. ?[A-Za-zä]{3}|[A-Za-zä]{3} \d\d")
 _MIDNIGHT = r"(?:[ T]0?0:00(?::00(?:\.0+)?)?)?"
 _DATES = [
     re.compile(rf"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?(?P<year>\d\d|\d{{4}}){_MIDNIGHT}", re.ASCII),
     re.compile(rf"(?P<year>\d{{4}})[-/]?(?P<month>\d\d)[-/]?(?P<day>\d\d){_MIDNIGHT}", re.ASCII),
 ]
+_MONTH_NAME = re.compile(r"(\d\d?)\.?[ -]?([^\W\d]{3})[^\W\d]*\.?[ -](\d\d|\d{4})")
+_MONTHS = {
+    name: number
+    for number, names in enumerate("jan feb mär,mrz,mar apr mai,may jun jul aug sep okt,oct nov dez,dec".split(), 1)  # noqa: SIM905
+    for name in names.split(",")
+}
 _WEEKDAY = re.compile(r"\A(mo|di|mi|do|fr|sa|so)[a-z]*\.?,? ", re.IGNORECASE)
 _TIME_OF_DAY = re.compile(r",?[ T]\d\d?:\d\d(:\d\d(\.\d+)?)?( Uhr)?( MES?Z)?\Z")
 _WITH_OFFSET = re.compile(r"2\d{3}-\d\d-\d\d[T ][\d:.]+(Z|[+-]\d\d:?\d\d)", re.ASCII)
@@ -196,6 +203,8 @@ class Number(CellType):
         if not stated and self.unit:
             digits = digits.removesuffix(self.unit).strip()
         digits = re.sub(r"(?<=\d)[ '’](?=\d{3}\b)", "", digits)
+        if _ENGLISH_GROUPS.fullmatch(digits):
+            digits = digits.replace(",", "").replace(".", ",")
         try:
             number = Decimal(digits.replace(",", ".")) if _SCIENTIFIC.fullmatch(digits) else parse_decimal(digits)
             if len(f"{number:f}") > 24:
@@ -251,6 +260,8 @@ class Day(CellType):
         if self.any_time and _WITH_OFFSET.fullmatch(text):
             return german_day(datetime.fromisoformat(text))
         text = _WEEKDAY.sub("", _TIME_OF_DAY.sub("", text) if self.any_time else text)
+        if (named := _MONTH_NAME.fullmatch(text)) and named[2].lower() in _MONTHS:
+            text = f"{named[1]}.{_MONTHS[named[2].lower()]}.{named[3]}"
         for pattern in _DATES:
             if found := pattern.fullmatch(text):
                 century = 2000 if len(found["year"]) == 2 else 0

@@ -120,6 +120,9 @@ def _ask_for_unit(
 def _ask_for_column(
     place: int, heading: Heading, header: Header, lines: Sequence[Line], vocabulary: Vocabulary, table: Table
 ) -> None:
+    if vocabulary.published and not missing(header, vocabulary):
+        _ask(table, heading, letter(place), samples(lines, place), key="", is_open=False)
+        return
     taken = header.keys | {question.key for question in table.questions}
     nearest = vocabulary.nearest(heading.text, taken) if len(table.questions) < _MOST_QUESTIONS else None
     _ask(table, heading, letter(place), samples(lines, place), key=nearest.key if nearest else "", is_open=True)

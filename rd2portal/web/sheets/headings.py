@@ -50,7 +50,8 @@ class Header:
 class Vocabulary:
     """The headings that a table understands."""
 
-    def __init__(self, columns: Sequence[Column], choices: Mapping[str, Choice]) -> None:
+    def __init__(self, columns: Sequence[Column], choices: Mapping[str, Choice], *, published: bool) -> None:
+        self.published = published
         self.columns = {column.key: column for column in columns}
         self.choices = choices
         self._details = {fold(name): column.key for column in columns for name in column.details}

@@ -65,6 +65,7 @@ class Importer:
     dated: bool = False
     order: int = 50
     ignored: Sequence[str] = ()  # Headings of others' tables that are left out without a word.
+    published: bool = False  # The file is another's as it was downloaded, and any unknown column is left out.
     roles: Collection[str] = ()  # The market roles to which it is offered; empty for all.
 
     @property

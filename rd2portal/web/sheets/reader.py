@@ -1,5 +1,6 @@
 """The one reader of XLSX, ODS and CSV files: it finds the sheet and its header, and says what it leaves out."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, groupby, islice
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from rd2portal.web.sheets import asides, columns_found, csv_files, limits, ods_files, xlsx_files
-from rd2portal.web.sheets.cells import fold, quoted, tidy
+from rd2portal.web.sheets.cells import fold, quoted
 from rd2portal.web.sheets.grid import Sheet
 from rd2portal.web.sheets.headings import Header, Vocabulary, find_header
 from rd2portal.web.sheets.limits import Line, Unreadable
@@ -15,6 +16,7 @@ from rd2portal.web.sheets.rows import RowReader, adopt_unit_columns
 from rd2portal.web.sheets.table import Choice, Column, Table
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_SAYS_SOMETHING = re.compile(r"[^\W_]|[%°€#]")  # Unlike a row of dashes.
 _LEGEND_STARTS = (["spalte", "pflicht"], ["column", "required"])  # Of the second sheet in our own workbooks.
 
 
@@ -25,9 +27,14 @@ class _Opened(NamedTuple):
     rest: Iterator[Line]
 
 
-def read_table(content: bytes, columns: Sequence[Column], choices: Mapping[str, Choice] | None = None) -> Table:
-    """Whatever is wrong with the file is among the table's errors. `choices` are by folded heading."""
-    table, vocabulary = Table(), Vocabulary(columns, choices or {})
+def read_table(
+    content: bytes, columns: Sequence[Column], choices: Mapping[str, Choice] | None = None, *, published: bool = False
+) -> Table:
+    """Whatever is wrong with the file is among the table's errors. `choices` are by folded heading.
+
+    A `published` table is known to have more columns than we use, and they are left out without a warning.
+    """
+    table, vocabulary = Table(), Vocabulary(columns, choices or {}, published=published)
     try:
         limits.check_size(len(content))
         _read(_open(content, vocabulary, table), vocabulary, table)
@@ -90,7 +97,7 @@ def _best_sheet(sheets: list[_Opened], vocabulary: Vocabulary, table: Table) -> 
 
 def _read(opened: _Opened, vocabulary: Vocabulary, table: Table) -> None:
     sheet, header = opened.sheet, opened.header
-    filled = (line for line in chain(opened.top, opened.rest) if tidy("".join(line[1])))
+    filled = (line for line in chain(opened.top, opened.rest) if _SAYS_SOMETHING.search("".join(line[1])))
     lines = list(islice(filled, limits.MAX_ROWS + limits.HEADER_ROWS + 2))
     above = [line for line in lines[: limits.HEADER_ROWS] if line[0] < header.last]
     heads = [cells for number, cells in lines[: limits.HEADER_ROWS] if header.first <= number <= header.last]

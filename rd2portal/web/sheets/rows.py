@@ -21,6 +21,7 @@ _DASHES = ("-", "–", "—")
 class RowReader:
     def __init__(self, sheet: Sheet, header: Header, vocabulary: Vocabulary, table: Table) -> None:
         self.sheet, self.header, self.columns, self.table = sheet, header, vocabulary.columns, table
+        self._last_place = max(header.headings, default=0) if vocabulary.published else None
         self._read = {place: heading.column for place, heading in header.headings.items() if heading.column}
         self._across = [place for place in self._read if header.headings[place].across]
         self._plain = [place for place in self._read if place not in self._across]
@@ -60,7 +61,7 @@ class RowReader:
             cells[place] = cells[place].replace(".", ",")
 
     def _check_alignment(self, number: int, cells: list[str]) -> None:
-        for place, cell in enumerate(cells):
+        for place, cell in enumerate(cells[: self._last_place]):
             if (
                 cell
                 and place not in self.header.headings

@@ -72,7 +72,8 @@ def _work_on(job: Import) -> None:
     from rd2portal.web.sheets.reader import read_table  # Late: openpyxl is slow to load, and seldom needed.
 
     scope = Scope(actor=Actor.for_user(job.user), owner=job.owner, now=timezone.now())
-    table = read_table(bytes(job.content), job.importer.columns, mapping.choices_for(job.importer, job.owner_id))
+    choices = mapping.choices_for(job.importer, job.owner_id)
+    table = read_table(bytes(job.content), job.importer.columns, choices, published=job.importer.published)
     if not scope.actor.may(job.importer.right, job.owner_id):
         table.error(None, "", _("Ihre Rolle bei diesem Marktpartner erlaubt das nicht."))
     if not table.rows and not table.errors.count:
