@@ -3,14 +3,20 @@ from argparse import ArgumentParser
 from typing import Any
 
 import waitress
+from django.conf import settings
 from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError
 from django.core.wsgi import get_wsgi_application
 from django.db import connection
+from django.utils import timezone
 
 from rd2portal.formats.parsing import MAX_BYTES
 from rd2portal.operations import services
 from rd2portal.operations.embedded import worker_and_scheduler
+from rd2portal.web import watchdog
+from rd2portal.web.firstrun import links
+
+_OWN_MACHINE = "http://127.0.0.1:8000"  # RD2_BASE_URL when it is not set.
 
 
 class Command(BaseCommand):
@@ -39,8 +45,22 @@ class Command(BaseCommand):
             raise CommandError(fault)
         if demo:
             call_command("demo")
+        link = links.issue(_address(host, port), timezone.now())
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         with worker_and_scheduler():
+            watchdog.start()
             self.stdout.write(f"rd2portal is running at http://{host}:{port}/ (stop it with Ctrl-C)")
+            if link:
+                self.stdout.write(
+                    f"There is no user yet. This link sets the portal up; it works once, for 24 hours:\n  {link}"
+                )
             self.stdout.flush()
             server.run()
+
+
+def _address(host: str, port: int) -> str:
+    """Under which a browser reaches this server, and which it answers to."""
+    if settings.BASE_URL != _OWN_MACHINE:
+        return settings.BASE_URL
+    name = f"[{host.strip('[]')}]" if ":" in host else host
+    return f"http://{name if name in settings.ALLOWED_HOSTS else '127.0.0.1'}:{port}"
