@@ -11,7 +11,7 @@ from django.db.models import F
 from django.utils import timezone
 
 from rd2portal.exchange import bulk, delivery_order, ledger, links, restoring
-from rd2portal.exchange.channels.base import ChannelError, FileFailed, FileRefused
+from rd2portal.exchange.channels.base import ChannelError, FileFailed, FileRefused, Sender
 from rd2portal.exchange.channels.registry import sender_for
 from rd2portal.exchange.handlers import registry
 from rd2portal.exchange.models import Direction, Document, DocumentQuerySet, Lane, Status
@@ -23,6 +23,10 @@ log = logging.getLogger(__name__)
 # After this long a batch ends, so that a clerk's stop and master data that an order awaits are noticed.
 _BATCH_SECONDS = 5
 _LONGEST_ASIDE: dict[str, int] = {Lane.URGENT: 60, Lane.BULK: 600}  # Seconds between two tries of a failing file.
+_NEEDED = (
+    *("status", "lane", "owner", "peer", "format", "document_type", "document_id", "file_name"),
+    *("attempts", "offered_at", "size", "sha256", "packed", "archive"),
+)
 _SENDABLE = (Status.EXPORTED, Status.HELD)
 
 
@@ -93,7 +97,7 @@ def retry_set_aside(peer: str, lane: str) -> bool:
 
 
 def _load(pks: list[int]) -> list[Document]:
-    return list(Document.objects.with_content().filter(pk__in=pks).order_by("pk")) if pks else []
+    return list(Document.objects.with_content().filter(pk__in=pks).only(*_NEEDED).order_by("pk")) if pks else []
 
 
 def _another_gets_through(failure: _Failure, receiver: Partner, directory: Directory) -> bool:
@@ -135,20 +139,7 @@ def _send(batch: list[Document], receiver: Partner, directory: Directory) -> _Fa
     try:
         with sender_for(receiver, own=batch[0].owner) as channel:
             offered = _offer(batch)
-            deadline = time.monotonic() + _BATCH_SECONDS
-            for row in offered:
-                try:
-                    name = channel.send(row.file_name, row.content)
-                except (DatabaseError, InterfaceError):
-                    raise
-                except Exception as error:
-                    failure = _Failure(error, row)
-                    break
-                sent.append(row)
-                if name != row.file_name:  # A technical ACK will quote this name.
-                    Document.objects.filter(pk=row.pk).change(file_name=name)
-                if time.monotonic() > deadline:
-                    break
+            failure = _one_by_one(channel, offered, sent)
         closed = True
     except (DatabaseError, InterfaceError):
         raise
@@ -163,6 +154,27 @@ def _send(batch: list[Document], receiver: Partner, directory: Directory) -> _Fa
         trace = None if isinstance(failure.error, ChannelError) else failure.error
         log.warning("Delivery failed: %s", failure.error, exc_info=trace, extra=context)
     return failure
+
+
+def _one_by_one(channel: Sender, rows: list[Document], sent: list[Document]) -> _Failure | None:
+    """Adds to `sent` what the channel takes, up to its first failure."""
+    contents = [row.content for row in rows]
+    if len(contents) > 1 and hasattr(channel, "prepare"):
+        channel.prepare(contents)
+    deadline = time.monotonic() + _BATCH_SECONDS
+    for row, content in zip(rows, contents, strict=True):
+        try:
+            name = channel.send(row.file_name, content)
+        except (DatabaseError, InterfaceError):
+            raise
+        except Exception as error:
+            return _Failure(error, row)
+        sent.append(row)
+        if name != row.file_name:  # A technical ACK will quote this name.
+            Document.objects.filter(pk=row.pk).change(file_name=name)
+        if time.monotonic() > deadline:
+            break
+    return None
 
 
 @transaction.atomic

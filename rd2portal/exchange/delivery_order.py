@@ -14,7 +14,7 @@ from rd2portal.exchange.intake_order import LONGEST_WAIT
 from rd2portal.exchange.models import UNDELIVERED, Document, DocumentQuerySet, Lane, Mention, Status
 from rd2portal.formats.versions import ACTIVATION, STAMMDATEN
 
-_BATCH_FILES = 100
+_BATCH_FILES = 250
 _BATCH_BYTES = 8_000_000
 _ON_ITS_WAY = (Status.QUEUED, Status.EXPORTED)
 _PAGE = 500

@@ -16,7 +16,7 @@ from rd2portal.formats.parsing import as_text
 from rd2portal.formats.versions import ACKNOWLEDGEMENT, ACTIVATION, STAMMDATEN
 
 LONGEST_WAIT = timedelta(minutes=1)  # Of an activation for master data, on the way in and on the way out.
-_BATCH_FILES = 100
+_BATCH_FILES = 250
 _BATCH_BYTES = 2_000_000
 # A file whose batch has broken off is taken alone. If that breaks off too, the file is the likely cause.
 _ALONE_AFTER = 1
@@ -69,7 +69,7 @@ def _in_turn(waiting: DocumentQuerySet, master_data: list[Document], now: dateti
     """A file that is passed keeps back the later ones about its resources. A suspect comes once nothing else can."""
     kept_back: set[str] = set()
     suspect, found = None, False
-    for row in waiting.in_pages():
+    for row in waiting.in_pages(_BATCH_FILES):
         is_suspect = row.attempts >= _SUSPECT_AFTER
         if (kept_back and not kept_back.isdisjoint(_codes(row))) or _awaited(row, master_data, now):
             kept_back |= _codes(row)

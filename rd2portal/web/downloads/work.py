@@ -9,6 +9,7 @@ from email.message import Message
 from functools import partial
 from typing import Any, TypeVar
 
+from django.conf import settings
 from django.core.cache import caches
 from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import F, QuerySet
@@ -55,7 +56,8 @@ def request_download(request: PortalRequest, *, title: StrOrPromise, query: str,
     asked = {"user": user, "path": request.path_info, "query": query, "state": State.BUSY}
     if job := Download.objects.permitted(request.actor).filter(**asked).first():
         return job
-    job = Download.objects.create(**asked, title=str(title)[:200], language=translation.get_language(), created_at=now)
+    language = translation.get_language() or settings.LANGUAGE_CODE
+    job = Download.objects.create(**asked, title=str(title)[:200], language=language, created_at=now)
     Source.objects.bulk_create(Source(download=job, owner_id=pk) for pk in request.actor.partner_ids())
     _start(job.pk)
     return job

@@ -40,8 +40,8 @@ class Command(BaseCommand):
                     self._archive(paths, before, options["dry_run"])
                 else:
                     self._read(paths, document, options["verify"])
-        except retention.ArchiveFault as fault:
-            raise CommandError(str(fault)) from fault
+        except retention.ArchiveFault as error:
+            raise CommandError(str(error)) from error
 
     def _archive(self, paths: list[Path], before: date, dry_run: bool) -> None:
         now = timezone.now()
