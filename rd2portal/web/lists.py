@@ -1,6 +1,6 @@
 """The generic list: a page declares its queryset, filterset, table and bulk actions, and inherits the rest."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from html import unescape
@@ -11,6 +11,7 @@ from django.contrib import messages
 from django.db import transaction
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.functional import cached_property
 from django.utils.html import strip_tags
@@ -24,6 +25,7 @@ from django_tables2.rows import BoundRow
 from rd2portal.market.access import Actor, Right
 from rd2portal.market.models import Partner
 from rd2portal.web import display, exports
+from rd2portal.web.downloads import work as downloads
 from rd2portal.web.forms import DayField
 from rd2portal.web.registry import Button, is_offered, list_buttons
 from rd2portal.web.submissions import REFUSALS, once, reasons
@@ -120,14 +122,21 @@ class ListPage(Page):
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         if (kind := request.GET.get("export")) in exports.KINDS:
-            return self.export(kind)
+            if not downloads.is_long(self.request, self.rows):
+                return self.export(kind)
+            query = request.GET.urlencode()
+            return redirect(downloads.request_download(self.request, title=self.title, query=query, now=timezone.now()))
         return super().get(request, *args, **kwargs)
 
-    def export(self, kind: str) -> HttpResponseBase:
+    def download(self, counted: downloads.Counted) -> HttpResponseBase:
+        """The export, as a worker makes it."""
+        return self.export(self.request.GET["export"], counted(self.rows.iterator(chunk_size=500), self.rows.count()))
+
+    def export(self, kind: str, records: Iterable[Any] | None = None) -> HttpResponseBase:
         columns = [column for column in self.table.columns.iterall() if not column.column.exclude_from_export]
 
         def values() -> Iterator[exports.Row]:
-            for record in self.rows.iterator(chunk_size=500):
+            for record in self.rows.iterator(chunk_size=500) if records is None else records:
                 row = BoundRow(record, self.table)
                 yield [_plain(row.get_cell_value(column.name)) for column in columns]
 

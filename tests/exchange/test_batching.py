@@ -5,8 +5,12 @@ from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
+from activation.models import Activation
 from rd2portal.exchange import batching, collecting, ledger
 from rd2portal.exchange.models import Document, Mention
+from tests.builders.activation import order
+from tests.builders.parties import resource_id
+from tests.builders.stammdaten import enriched, resource
 
 
 def document(name):
@@ -74,3 +78,62 @@ def test_an_answer_is_asked_again_once_a_file_about_the_same_resource_or_any_dir
             ledger.mention(first, ["C"])
         with batch.file(["C"]):
             assert mentioned("C") == 1
+
+
+def test_an_order_within_a_batch_takes_less_than_two_statements_from_inbox_to_outbox(market):
+    numbers = range(1, 61)
+    market.exchange("ANB", enriched(*map(resource, numbers)))
+
+    def statements_for(count, name):
+        for number in numbers[:count]:
+            market.drop("ANB", order(document_id=f"{name}-{number}", resource=resource_id("C", number)))
+        with CaptureQueriesContext(connection) as statements:
+            market.process()
+        assert len(market.collect()) == 2 * count
+        return len(statements)
+
+    few, many = statements_for(10, "FEW"), statements_for(60, "MANY")
+
+    assert (many - few) / 50 < 0.2
+
+
+def sequence():
+    """Files that depend on each other, among some that do not."""
+    other = resource_id("C", 2)
+    return [
+        order(document_id="A"),
+        order(document_id="B", resource=other),
+        order(document_id="A", version=2, level="60"),
+        order(document_id="A"),
+        order(document_id="A", version=2),
+        order(document_id="UNKNOWN", resource=resource_id("C", 99)),
+        order(document_id="FAULTY", level="130"),
+        b"<ActivationDocument",
+        order(document_id="C", resource=other, status="A07"),
+        order(document_id="B", version=2, resource=other, level="0"),
+    ]
+
+
+def test_a_batch_leaves_the_books_that_its_files_leave_one_by_one(plants):
+    def books(at_once):
+        with transaction.atomic():
+            for place, file in enumerate(sequence()):
+                plants.drop("ANB", file, name=f"{place}.xml")
+                if not at_once:
+                    plants.process()
+            plants.process()
+            files = Document.objects.order_by("pk")
+            found = (
+                list(files.filter(direction="in").values_list("file_name", "status", "reason_codes")),
+                list(files.filter(direction="out").values_list("parent__file_name", "peer", "version", "status")),
+                list(Activation.objects.order_by("pk").values_list("identification", "version", "latest", "current")),
+                sorted(Mention.objects.values_list("document__file_name", "code")),
+            )
+            transaction.set_rollback(True)
+        plants.collect()
+        return found
+
+    together = books(at_once=True)
+
+    assert together == books(at_once=False)
+    assert [status for _name, status, _codes in together[0][1:]].count("accepted") == 5

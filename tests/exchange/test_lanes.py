@@ -20,12 +20,14 @@ from rd2portal.exchange.locks import alone
 from rd2portal.exchange.models import Document, Link, Status
 from rd2portal.formats.message import open_message, write
 from rd2portal.formats.versions import ACTIVATION
+from stammdaten.books import Books
 from tests.builders import others
+from tests.builders.acknowledgement import ack
 from tests.builders.activation import DAY, order
-from tests.builders.parties import ANB, EIV, EIV2, VNB, resource_id
+from tests.builders.parties import ANB, DP, EIV, EIV2, VNB, resource_id
 from tests.builders.stammdaten import enriched, resource
 from tests.chaos.partners import WebPartner
-from tests.market_fixture import MP
+from tests.market_fixture import MP, Market
 
 BAD = b'OriginalDocumentIdentification v="BAD'
 
@@ -347,3 +349,30 @@ def test_a_clock_that_was_set_back_does_not_prolong_a_back_off(plants, reach, ti
     work.dispatch(MP["EIV"], "urgent", retry=True)
 
     assert len(server.got) == 1
+
+
+def test_an_order_does_not_wait_with_an_ack_of_master_data_for_a_running_import(transactional_db, settings, tmp_path):
+    settings.FOLDER_CHANNEL_DIR = tmp_path
+    market = Market(tmp_path)
+    market.host("ANB")
+    clerk = market.actor("ANB")
+    mine = sending.send_file(actor=clerk, sender=market["ANB"], content=write(enriched(), "1.4b"), now=timezone.now())
+    market.process()
+    answer = write(ack(of=(mine.document_id, None, "Z03")), "1.0g")
+    rows = put(DP, answer, order(DP, ANB, first_sender=VNB, planning_id="P", planning_version=1))
+
+    def take_in_orders():
+        work.take_in(MP["DP"], "urgent")
+        connection.close()
+
+    worker = threading.Thread(target=take_in_orders)
+    with transaction.atomic():
+        Books(market["ANB"])
+        worker.start()
+        if connection.vendor == "postgresql":  # SQLite has one writer.
+            worker.join(30)
+            assert statuses(*rows) == ["received", "accepted"]
+    worker.join()
+    work.take_in(MP["DP"], "bulk")
+
+    assert statuses(mine, *rows) == ["accepted"] * 3

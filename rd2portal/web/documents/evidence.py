@@ -1,19 +1,23 @@
 """A ZIP of every document about a resource in a period, with the ACKs and an index."""
 
+import shutil
 import tempfile
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import IO, Any
 
 from django import forms
-from django.db.models import Q, QuerySet
+from django.db.models import Count, Q, QuerySet, Sum
 from django.http import FileResponse
+from django.shortcuts import redirect
 from django.utils import timezone
+from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from rd2portal.exchange.models import Document
+from rd2portal.exchange.retention import entry_name
 from rd2portal.formats.days import BERLIN, day_bounds, german_day
 from rd2portal.formats.filenames import safe_name
 from rd2portal.formats.versions import ACKNOWLEDGEMENT, STAMMDATEN
@@ -21,10 +25,13 @@ from rd2portal.market.access import Actor
 from rd2portal.web import exports
 from rd2portal.web.documents import wording
 from rd2portal.web.documents.detail import file_name, has_file
+from rd2portal.web.downloads.work import Counted, request_download, uncounted
 from rd2portal.web.forms import DayField
 from rd2portal.web.views import FormPage
 
+# Beyond either of these, the ZIP is made in the background.
 MAX_DOCUMENTS = 5000
+_MAX_BYTES = 100_000_000
 
 
 def evidence(actor: Actor, resource: str, first: date, last: date) -> QuerySet[Document]:
@@ -36,7 +43,7 @@ def evidence(actor: Actor, resource: str, first: date, last: date) -> QuerySet[D
     return own.filter(pk__in=about.values("pk").union(acks.values("pk"))).order_by("pk")
 
 
-def write_zip(file: IO[bytes], documents: QuerySet[Document]) -> None:
+def write_zip(file: IO[bytes], documents: QuerySet[Document], counted: Counted = uncounted) -> None:
     header = [
         _("Nr."),
         _("Datei"),
@@ -55,18 +62,29 @@ def write_zip(file: IO[bytes], documents: QuerySet[Document]) -> None:
         _("Begründung"),
         _("ACK zu Nr."),
         "SHA-256",
+        _("Archiv"),
+        _("Datei im Archiv"),
+        _("SHA-256 des Archivs"),
     ]
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-        rows = list(_add_files(archive, documents))
-        archive.writestr("index.csv", b"".join(exports.csv_chunks(header, rows)))
+        rows = _add_files(archive, counted(_loaded(documents), documents.count()))
+        with tempfile.TemporaryFile() as index:  # A ZIP takes one file at a time.
+            index.writelines(exports.csv_chunks(header, rows))
+            index.seek(0)
+            with archive.open("index.csv", "w", force_zip64=True) as entry:
+                shutil.copyfileobj(index, entry)
 
 
-def _add_files(archive: zipfile.ZipFile, documents: QuerySet[Document]) -> Iterator[exports.Row]:
+def _loaded(documents: QuerySet[Document]) -> Iterator[Document]:
+    return documents.defer(None).select_related("owner", "archive").iterator(chunk_size=10)
+
+
+def _add_files(archive: zipfile.ZipFile, documents: Iterable[Document]) -> Iterator[exports.Row]:
     """Each file keeps its name, in a folder named after its number; ACKs lie with the file that they answer."""
-    for document in documents.defer(None).select_related("owner").iterator(chunk_size=10):
+    for document in documents:
         answered = document.parent_id if document.is_ack else None
         folder = f"{answered}/ack-{document.pk}" if answered else document.pk
-        path = f"{folder}/{safe_name(file_name(document))}" if has_file(document) else ""
+        path = f"{folder}/{safe_name(file_name(document))}" if has_file(document) and not document.archive else ""
         if path:
             entry = zipfile.ZipInfo(path, document.recorded_at.astimezone(BERLIN).timetuple()[:6])
             archive.writestr(entry, document.content, zipfile.ZIP_DEFLATED)
@@ -88,6 +106,9 @@ def _add_files(archive: zipfile.ZipFile, documents: QuerySet[Document]) -> Itera
             document.reason,
             answered,
             document.sha256,
+            document.archive,
+            entry_name(document) if document.archive else None,
+            document.archive.sha256 if document.archive else None,
         ]
 
 
@@ -109,12 +130,8 @@ class EvidenceForm(forms.Form):
         if last < first:
             raise forms.ValidationError({"last": _("Der letzte Tag liegt vor dem ersten.")})
         self.documents = evidence(self.actor, resource.upper(), first, last)
-        count = self.documents[: MAX_DOCUMENTS + 1].count()
-        if not count:
+        if not self.documents.exists():
             raise forms.ValidationError(_("Zu dieser Ressource gibt es in diesem Zeitraum keine Dokumente."))
-        if count > MAX_DOCUMENTS:
-            too_many = _("Das sind mehr als %(limit)d Dateien. Bitte wählen Sie einen kürzeren Zeitraum.")
-            raise forms.ValidationError(too_many % {"limit": MAX_DOCUMENTS})
 
 
 class EvidencePage(FormPage[EvidenceForm]):
@@ -133,8 +150,24 @@ class EvidencePage(FormPage[EvidenceForm]):
         return {"first": today.replace(day=1), "last": today} | self.request.GET.dict()
 
     def form_valid(self, form: EvidenceForm) -> Any:
-        file = tempfile.TemporaryFile()  # noqa: SIM115  The response closes it.
-        write_zip(file, form.documents)
-        file.seek(0)
-        name = "{resource}_{first:%Y%m%d}_{last:%Y%m%d}.zip".format_map(form.cleaned_data)
-        return FileResponse(file, as_attachment=True, filename=safe_name(name))
+        found = form.documents.aggregate(count=Count("pk"), size=Sum("size"))
+        if found["count"] <= MAX_DOCUMENTS and found["size"] <= _MAX_BYTES:
+            return _zip_response(form, uncounted)
+        title = _("Nachweise zu %(resource)s") % form.cleaned_data
+        query = urlencode({name: form.data[name] for name in form.fields})
+        return redirect(request_download(self.request, title=title, query=query, now=timezone.now()))
+
+    def download(self, counted: Counted) -> FileResponse:
+        """The ZIP, as a worker makes it."""
+        form = EvidenceForm(self.request.GET, actor=self.request.actor)
+        if not form.is_valid():
+            raise ValueError(form.errors.as_text())
+        return _zip_response(form, counted)
+
+
+def _zip_response(form: EvidenceForm, counted: Counted) -> FileResponse:
+    file = tempfile.TemporaryFile()  # noqa: SIM115  The response closes it.
+    write_zip(file, form.documents, counted)
+    file.seek(0)
+    name = "{resource}_{first:%Y%m%d}_{last:%Y%m%d}.zip".format_map(form.cleaned_data)
+    return FileResponse(file, as_attachment=True, filename=safe_name(name))
