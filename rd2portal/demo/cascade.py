@@ -60,7 +60,7 @@ def play(partners: dict[str, Partner], now: datetime) -> None:
     reachability.report(
         actor=provider,
         owner=partners["provider"],
-        subject=partners["green"],
+        subject=partners["supplier"],
         status=codes.UNREACHABLE,
         receivers=[partners["town"]],
         now=now,

@@ -20,7 +20,7 @@ _PARTNERS = {
     "agent": ("Probewind Einsatzleitung", Role.DISPATCH_AGENT, True),
     "trader": ("Exempel Direktvermarktung", Role.DISPATCH_AGENT, False),
     "supplier": ("Musterstrom Vertrieb", Role.SUPPLIER, False),
-    "green": ("Beispiel-Ökostrom", Role.SUPPLIER, False),
+    "green": ("Beispiel-Ökostrom", Role.SUPPLIER, True),
     "responsible": ("Muster-Bilanzkreisführung", Role.BALANCE_RESPONSIBLE, False),
     "owner": ("Bürgerenergie Nirgendwo", Role.PLANT_OPERATOR, False),
     "railway": ("Beispiel-Bahnstromnetz", Role.GRID_OPERATOR, False),
@@ -29,6 +29,7 @@ USERS = {
     "stadtnetz": ("clerk of a connecting grid operator (start here)", {"town": "clerk"}),
     "regionalnetz": ("clerk of the operator above it", {"region": "clerk"}),
     "eiv": ("clerk of a dispatch agent", {"agent": "clerk"}),
+    "lieferant": ("clerk of a supplier", {"green": "clerk"}),
     "provider": ("manager of the data provider", {"provider": "manager"}),
     "admin": ("administrator, see /admin/", {"provider": "reader"}),
 }

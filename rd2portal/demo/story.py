@@ -15,7 +15,7 @@ from activation import followups
 from activation.measures import Measure, between
 from activation.models import Activation
 from activation.release import send_draft
-from rd2portal.demo import cast, outsiders
+from rd2portal.demo import cascade, cast, contacts, outsiders
 from rd2portal.exchange.work import work_until_idle
 from rd2portal.formats.days import german_day
 from rd2portal.formats.stammdaten import codes
@@ -79,17 +79,23 @@ class _Stage:
 
 def play(partners: dict[str, Partner], now: datetime) -> None:
     stage = _Stage(partners, now)
+    contacts.play(partners, now)
     _master_data(stage)
     _activations(stage)
+    cascade.play(partners, now)
+    _allocation_records(stage)
+
+
+def _allocation_records(stage: _Stage) -> None:
     for number in range(1, 5):
         record = Record(
-            owner=partners["town"],
-            issuer=partners["railway"],
+            owner=stage.partners["town"],
+            issuer=stage.partners["railway"],
             record_id=f"DEMO-BELEG-{number}",
             received_on=stage.today - timedelta(days=number),
             note=f"Musterlok {number}",
         )
-        save_record(actor=stage.clerks["town"], record=record, now=now)
+        save_record(actor=stage.clerks["town"], record=record, now=stage.now)
 
 
 def _master_data(stage: _Stage) -> None:
