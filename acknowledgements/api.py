@@ -6,11 +6,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from acknowledgements import matching
-from acknowledgements.models import Acknowledgement, Standing
+from acknowledgements.models import Acknowledgement
+from acknowledgements.pages import AckFilter
 from rd2portal.exchange.models import Direction
-from rd2portal.web.api.fields import Id, MpId
+from rd2portal.web.api.filters import FilteredQuery
 from rd2portal.web.api.ledger import Codes, Owner
-from rd2portal.web.api.paging import ListQuery
 from rd2portal.web.api.views import Collection
 
 
@@ -31,14 +31,13 @@ class AcknowledgementSerializer(serializers.ModelSerializer[Acknowledgement]):
         ]
 
 
-class AcknowledgementQuery(ListQuery):
-    owner = MpId(source="owner__mp_id")
-    peer = MpId(source="document__peer")
-    direction = serializers.ChoiceField(Direction.values, source="document__direction")
-    subject = Id(help_text="The document that it answers.")
-    standing = serializers.ChoiceField(Standing.values)
-    accepted = serializers.BooleanField()
-    technical = serializers.BooleanField()
+class AcknowledgementQuery(FilteredQuery):
+    filterset = AckFilter
+    help_texts = {
+        "q": "The start of the ID or file name of the ACK or of what it answers, or a resource's ID.",
+        "subject": "The document that it answers.",
+        "open": "Contradicting or unmatched, and not dismissed.",
+    }
 
 
 class Acknowledgements(Collection):

@@ -8,7 +8,7 @@ from typing import Any
 import django_filters
 import django_tables2 as tables
 from django.db.models import Q, QuerySet
-from django.forms import CheckboxInput
+from django.forms import HiddenInput
 from django.urls import reverse
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
@@ -24,6 +24,7 @@ from rd2portal.market.access import Actor
 from rd2portal.web import display
 from rd2portal.web.documents import wording
 from rd2portal.web.documents.overview import named
+from rd2portal.web.filters import IdFilter, OnlyFilter, YesNoFilter
 from rd2portal.web.lists import BulkAction, ListPage, OwnerFilter, PeerFilter
 from rd2portal.web.registry import Item, Tile
 from rd2portal.web.tables import CodeColumn, InstantColumn, OwnerColumn, PartnerColumn, Table
@@ -48,13 +49,15 @@ def _standing(record: Acknowledgement) -> SafeString:
 class AckFilter(django_filters.FilterSet):
     q = django_filters.CharFilter(label=_("ID, Dateiname oder Ressource"), method="by_name", max_length=255)
     direction = django_filters.ChoiceFilter(label=_("Richtung"), choices=Direction.choices, method="by_direction")
-    accepted = django_filters.ChoiceFilter(
-        label=_("Ergebnis"), choices=[("1", Status.ACCEPTED.label), ("0", Status.REJECTED.label)]
-    )
+    accepted = YesNoFilter(label=_("Ergebnis"), choices=[("1", Status.ACCEPTED.label), ("0", Status.REJECTED.label)])
     standing = django_filters.ChoiceFilter(label=_("Zuordnung"), choices=Standing.choices)
     peer = PeerFilter("document__peer")
     owner = OwnerFilter()
-    open = django_filters.BooleanFilter(label=_("nur offene"), method="only_open", widget=CheckboxInput)
+    open = OnlyFilter(label=_("nur offene"), method="only_open")
+
+    # For links and the API.
+    subject = IdFilter()
+    technical = YesNoFilter(widget=HiddenInput)
 
     def by_name(self, rows: Any, _name: str, text: str) -> QuerySet[Acknowledgement]:
         files = named(Document.objects.all(), text).values("pk")

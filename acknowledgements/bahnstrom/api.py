@@ -11,11 +11,12 @@ from rest_framework.response import Response
 from acknowledgements.bahnstrom import answering
 from acknowledgements.bahnstrom.message import ID_TYPES, REASONS
 from acknowledgements.bahnstrom.models import Answer, Decision, Record
+from acknowledgements.bahnstrom.pages import AnswerFilter, RecordFilter
 from rd2portal.exchange.models import Direction
 from rd2portal.market.directory import Directory
 from rd2portal.web.api.fields import Day, Id, MpId, Strict, acting_partner
+from rd2portal.web.api.filters import FilteredQuery
 from rd2portal.web.api.ledger import Owner, SentSerializer
-from rd2portal.web.api.paging import ListQuery
 from rd2portal.web.api.views import Collection
 
 
@@ -49,11 +50,10 @@ class RecordSelection(Strict):
     )
 
 
-class RecordQuery(ListQuery):
+class RecordQuery(FilteredQuery):
+    filterset = RecordFilter
     orderings = {"id": "pk", "due_on": "due_on"}
-    owner = MpId(source="owner__mp_id")
-    record_id = serializers.CharField(max_length=64)
-    state = serializers.ChoiceField(Record.State.values)
+    help_texts = {"q": "The start of the record's ID."}
 
 
 class Records(Collection):
@@ -102,10 +102,9 @@ class AnswerSerializer(serializers.ModelSerializer[Answer]):
         ]
 
 
-class AnswerQuery(ListQuery):
-    owner = MpId(source="owner__mp_id")
-    direction = serializers.ChoiceField(Direction.values, source="document__direction")
-    refers_to = serializers.CharField(max_length=64, help_text="The ID of the record answered.")
+class AnswerQuery(FilteredQuery):
+    filterset = AnswerFilter
+    help_texts = {"q": "The start of the answered record's ID.", "refers_to": "The ID of the record answered."}
 
 
 class Answers(Collection):

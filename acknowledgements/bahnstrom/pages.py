@@ -8,6 +8,7 @@ import django_filters
 import django_tables2 as tables
 from django import forms
 from django.contrib import messages
+from django.forms import HiddenInput
 from django.urls import reverse, reverse_lazy
 from django.utils import timezone
 from django.utils.html import conditional_escape
@@ -43,6 +44,7 @@ class RecordFilter(django_filters.FilterSet):
     state = django_filters.ChoiceFilter(label=_("Status"), choices=Record.State.choices)
     decision = django_filters.ChoiceFilter(label=_("Entscheidung"), choices=Decision.choices)
     owner = OwnerFilter()
+    record_id = django_filters.CharFilter(max_length=64, widget=HiddenInput)
 
 
 class RecordTable(Table):
@@ -179,6 +181,7 @@ class AnswerFilter(django_filters.FilterSet):
     direction = django_filters.ChoiceFilter("document__direction", label=_("Richtung"), choices=Direction.choices)
     decision = django_filters.ChoiceFilter(label=_("Entscheidung"), choices=Decision.choices)
     owner = OwnerFilter()
+    refers_to = django_filters.CharFilter(max_length=64, widget=HiddenInput)
 
 
 class AnswerTable(Table):

@@ -35,4 +35,27 @@ class YesNoFilter(django_filters.ChoiceFilter):
     """A select box on the page, and true or false in the API."""
 
     def __init__(self, *args: Any, **options: Any) -> None:
-        super().__init__(*args, choices=[("1", _("ja")), ("0", _("nein"))], **options)
+        options.setdefault("choices", [("1", _("ja")), ("0", _("nein"))])
+        super().__init__(*args, **options)
+
+
+class _Tick(forms.CheckboxInput):
+    def value_from_datadict(self, data: Any, files: Any, name: str) -> bool | None:
+        """An empty box does not say "no"; it asks for nothing."""
+        return super().value_from_datadict(data, files, name) or None
+
+
+class OnlyFilter(django_filters.BooleanFilter):
+    """A box to tick on the page. Its `method` gives the rows for which it holds; false in the API gives the others."""
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, widget=_Tick, **options)
+
+
+class IdFilter(django_filters.Filter):
+    """A row's number, which only an address can set."""
+
+    field_class = forms.IntegerField
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, min_value=1, max_value=10**18 - 1, widget=forms.HiddenInput, **options)

@@ -43,6 +43,15 @@ class Row:
         return display.badge(*_SEVERITIES[self.severity])
 
 
+def catalogue_in_force() -> list[Row]:
+    """Every rule, with the severity that an administrator may have given it."""
+    changed = Directory().severities
+    return [
+        Row(rule, changed.get(rule.id, rule.severity) if rule.adjustable else rule.severity)
+        for rule in catalogue.rules()
+    ]
+
+
 class RuleFilter(forms.Form):
     q = forms.CharField(label=_("Regel, Meldung oder Quelle"), required=False)
     code = forms.ChoiceField(
@@ -76,12 +85,7 @@ class RulesPage(Page):
         return RuleFilter(self.request.GET)
 
     def rows(self) -> list[Row]:
-        changed = Directory().severities
-        rows = [
-            Row(rule, changed.get(rule.id, rule.severity) if rule.adjustable else rule.severity)
-            for rule in catalogue.rules()
-        ]
-        return list(filter(self.filters.admits, rows)) if self.filters.is_valid() else []
+        return list(filter(self.filters.admits, catalogue_in_force())) if self.filters.is_valid() else []
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         if (kind := request.GET.get("export")) not in exports.KINDS:

@@ -22,4 +22,3 @@ def test_the_docs_page_tries_out_a_request_as_the_signed_in_user(market, page_fo
     expect(page.locator(".live-responses-table")).to_contain_text(user.username)
     page.locator("#operations-documents-documents_submit .opblock-summary-control").click()
     expect(page.locator("#operations-documents-documents_submit")).to_contain_text("Idempotency-Key")
-    page.screenshot(path="/tmp/api/docs.png")

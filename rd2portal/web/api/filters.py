@@ -1,16 +1,25 @@
 """An API list's query string, made from the FilterSet of the model's page."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import django_filters
 from django.db.models import QuerySet
 from rest_framework import serializers
 
-from rd2portal.web.api.fields import Day, Instant, MpId
+from rd2portal.market.access import Actor
+from rd2portal.web.api.fields import Day, Id, Instant, MpId
 from rd2portal.web.api.paging import ListQuery
-from rd2portal.web.filters import AnyOfFilter, YesNoFilter
+from rd2portal.web.filters import AnyOfFilter, IdFilter, OnlyFilter, YesNoFilter
 from rd2portal.web.lists import OwnerFilter, PeerFilter
+
+
+@dataclass(frozen=True, slots=True)
+class _Request:
+    """All that a FilterSet asks of a page's request."""
+
+    actor: Actor
 
 
 class FilteredQuery(ListQuery):
@@ -18,26 +27,29 @@ class FilteredQuery(ListQuery):
 
     filterset: ClassVar[type[django_filters.FilterSet]]
     help_texts: ClassVar[Mapping[str, str]] = {}
+    shared: ClassVar[frozenset[str]] = frozenset()  # The fields that stand for a filter of `filterset`.
 
     def __init_subclass__(cls) -> None:
+        own = cls._declared_fields.keys() - cls.shared
+        cls.shared = frozenset(cls.filterset.base_filters.keys() - own)
         for name, declared in cls.filterset.base_filters.items():
-            if name in cls._declared_fields:
-                continue
-            cls._declared_fields[name] = _field_for(declared, help_text=cls.help_texts.get(name))
-            if not hasattr(cls, f"filter_{name}"):
-                setattr(cls, f"filter_{name}", _applying(name))
+            if name in cls.shared:
+                cls._declared_fields[name] = _field_for(declared, help_text=cls.help_texts.get(name))
+
+    def narrow_by(self, name: str, rows: QuerySet[Any], value: Any) -> QuerySet[Any]:
+        return self.apply(name, rows, value) if name in self.shared else super().narrow_by(name, rows, value)
 
     def apply(self, name: str, rows: QuerySet[Any], value: Any) -> QuerySet[Any]:
-        declared = self.filterset(queryset=rows).filters[name]
-        if isinstance(declared, OwnerFilter):
-            return rows.filter(**{f"{declared.field_name}__mp_id": value})
-        if isinstance(declared, YesNoFilter):
-            value = "1" if value else "0"
+        view = self.context.get("view")
+        declared = self.filterset(queryset=rows, request=_Request(view.actor) if view else None).filters[name]
+        match declared:
+            case OwnerFilter():
+                return rows.filter(**{f"{declared.field_name}__mp_id": value})
+            case YesNoFilter():
+                return declared.filter(rows, "1" if value else "0")
+            case OnlyFilter() if declared.method and not value:
+                return rows.exclude(pk__in=declared.filter(rows, True).values("pk"))
         return declared.filter(rows, value)
-
-
-def _applying(name: str) -> Any:
-    return lambda query, rows, value: query.apply(name, rows, value)
 
 
 def _field_for(declared: django_filters.Filter, **options: Any) -> serializers.Field[Any, Any, Any, Any]:
@@ -48,6 +60,8 @@ def _field_for(declared: django_filters.Filter, **options: Any) -> serializers.F
             return serializers.BooleanField(**options)
         case AnyOfFilter():
             return serializers.ListField(child=serializers.ChoiceField(_keys(declared)), max_length=20, **options)
+        case IdFilter():
+            return Id(**options)
         case django_filters.ChoiceFilter():
             return serializers.ChoiceField(_keys(declared), **options)
         case django_filters.DateTimeFilter():

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import cache
-from operator import attrgetter
+from operator import attrgetter, gt, lt
 from typing import Any, ClassVar
 
 from django.core import signing
@@ -19,7 +19,10 @@ class Limited(Strict):
 
 
 class ListQuery(Limited):
-    """A query string. Each further field is a filter: its `source` is the look-up, or `filter_<name>` does it."""
+    """A query string for sorting and paging. A model's filters come from its FilterSet, through `FilteredQuery`.
+
+    A further field is looked up by its `source`, or by the method `filter_<name>`.
+    """
 
     orderings: ClassVar[Mapping[str, str]] = {"id": "pk"}  # Only columns that are never null.
     default_ordering = "-id"
@@ -39,9 +42,12 @@ class ListQuery(Limited):
     def narrow(self, rows: QuerySet[Any]) -> QuerySet[Any]:
         for lookup, value in self.validated_data.items():
             if lookup not in ("limit", "cursor", "ordering"):
-                special: Callable[..., QuerySet[Any]] | None = getattr(self, f"filter_{lookup}", None)
-                rows = special(rows, value) if special else rows.filter(**{lookup: value})
+                rows = self.narrow_by(lookup, rows, value)
         return rows
+
+    def narrow_by(self, name: str, rows: QuerySet[Any], value: Any) -> QuerySet[Any]:
+        special: Callable[..., QuerySet[Any]] | None = getattr(self, f"filter_{name}", None)
+        return special(rows, value) if special else rows.filter(**{name: value})
 
     def page(self, rows: QuerySet[Any] | list[Any]) -> tuple[list[Any], str | None]:
         """The page's rows, and the cursor of the next one."""
@@ -50,8 +56,10 @@ class ListQuery(Limited):
         place = attrgetter(column.replace("__", "."), "pk")
         after = self._after(ordering)
         if isinstance(rows, list):
-            ordered = sorted(rows, key=place, reverse=falling)
-            found = [row for row in ordered if not after or (place(row) < after if falling else place(row) > after)]
+            found = sorted(rows, key=place, reverse=falling)
+            if after:
+                lies_beyond = lt if falling else gt
+                found = [row for row in found if lies_beyond(place(row), after)]
         else:
             sign, beyond = ("-", "lt") if falling else ("", "gt")
             if after:

@@ -9,11 +9,10 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from rd2portal.formats import catalogue
 from rd2portal.formats.findings import Severity
-from rd2portal.market.directory import Directory
 from rd2portal.web.api.paging import ListQuery
 from rd2portal.web.api.views import Collection
+from rd2portal.web.rules import catalogue_in_force
 
 _SEVERITIES = [severity.value for severity in Severity]
 
@@ -53,9 +52,10 @@ class Rules(Collection):
 
     def list(self, request: Request) -> Response:
         wanted = self.query.validated_data
-        exact = [name for name in ("severity", "ack_code") if name in wanted]
-        rows = [row for row in _rows() if all(getattr(row, name) == wanted[name] for name in exact)]
-        return self.show_page([row for row in rows if wanted.get("q", "") in row.pk])
+        rows = [row for row in _rows() if wanted.get("q", "") in row.pk]
+        for name in wanted.keys() & {"severity", "ack_code"}:
+            rows = [row for row in rows if getattr(row, name) == wanted[name]]
+        return self.show_page(rows)
 
     @extend_schema(parameters=[OpenApiParameter("rule", str, OpenApiParameter.PATH)])
     def retrieve(self, request: Request, **path: str) -> Response:
@@ -66,13 +66,7 @@ class Rules(Collection):
 
 
 def _rows() -> list[SimpleNamespace]:
-    chosen = Directory().severities
     return [
-        SimpleNamespace(
-            pk=rule.id,
-            rule=rule,
-            ack_code=rule.code,
-            severity=chosen.get(rule.id, rule.severity) if rule.adjustable else rule.severity,
-        )
-        for rule in catalogue.rules()
+        SimpleNamespace(pk=row.rule.id, rule=row.rule, ack_code=row.rule.code, severity=row.severity)
+        for row in catalogue_in_force()
     ]

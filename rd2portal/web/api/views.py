@@ -69,7 +69,7 @@ class Endpoint(viewsets.GenericViewSet[Any]):
         method = str(request.method).lower()
         if method not in self.action_map:
             raise exceptions.MethodNotAllowed(str(request.method))
-        self.query = self.get_query_class()(data=self._parameters())
+        self.query = self.get_query_class()(data=self._parameters(), context={"view": self})
         self.query.is_valid(raise_exception=True)
         if self.writes:
             # The body is read here, so that a slow caller holds no transaction open.

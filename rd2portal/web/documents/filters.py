@@ -4,7 +4,7 @@ from typing import Any
 
 import django_filters
 from django.db.models import Q, QuerySet
-from django.forms import CheckboxInput, HiddenInput
+from django.forms import HiddenInput
 from django.utils.translation import gettext_lazy as _
 
 from rd2portal.exchange import outcome
@@ -13,7 +13,7 @@ from rd2portal.exchange.outcome import Outcome
 from rd2portal.formats.versions import ACKNOWLEDGEMENT
 from rd2portal.market.models import document_type_choices
 from rd2portal.web.documents.overview import LATE, named
-from rd2portal.web.filters import AnyOfFilter, YesNoFilter
+from rd2portal.web.filters import AnyOfFilter, OnlyFilter, YesNoFilter
 from rd2portal.web.lists import DayFilter, OwnerFilter, PeerFilter
 
 _ACK = "ack"
@@ -34,7 +34,7 @@ class DocumentFilter(django_filters.FilterSet):
     day_from = DayFilter("day", "gte", label=_("betrifft ab"))
     day_until = DayFilter("day", "lte", label=_("betrifft bis"))
     owner = OwnerFilter()
-    open = django_filters.BooleanFilter(label=_("nur offene"), method="only_open", widget=CheckboxInput)
+    open = OnlyFilter(label=_("nur offene"), method="only_open")
 
     # For links and the API.
     status = AnyOfFilter(choices=Status.choices, hidden=True)
