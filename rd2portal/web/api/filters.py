@@ -37,7 +37,9 @@ class FilteredQuery(ListQuery):
                 cls._declared_fields[name] = _field_for(declared, help_text=cls.help_texts.get(name))
 
     def narrow_by(self, name: str, rows: QuerySet[Any], value: Any) -> QuerySet[Any]:
-        return self.apply(name, rows, value) if name in self.shared else super().narrow_by(name, rows, value)
+        if name in self.shared and not hasattr(self, f"filter_{name}"):
+            return self.apply(name, rows, value)
+        return super().narrow_by(name, rows, value)
 
     def apply(self, name: str, rows: QuerySet[Any], value: Any) -> QuerySet[Any]:
         view = self.context.get("view")
