@@ -74,7 +74,8 @@ class Books:
     def enter(self, document: Document, reports: Sequence[Report], *, is_correction: bool = False) -> None:
         in_effect = document.direction == Direction.IN or document.status not in NOT_IN_EFFECT
         self.load_for(reports)
-        self._add_resources([report for report in reports if report.code not in self.resources])
+        for chunk in storage.chunks([report for report in reports if report.code not in self.resources]):
+            self._add_resources(chunk)
         ids = {report.code: self.resources[report.code].pk for report in reports}
         for report in reports:
             report.document_id = document.pk

@@ -1,7 +1,5 @@
 """Writing what follows from the revisions: the states of resources and of their TRs, and the words to find them by."""
 
-import json
-import re
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
@@ -11,19 +9,16 @@ from django.db import connection
 from django.db.models import Count, Exists, OuterRef, Q
 
 from rd2portal.formats.parties import Role
-from rd2portal.formats.stammdaten.usage import walk
 from rd2portal.formats.stammdaten.values import ControllableResource, TechnicalResource
 from rd2portal.market.models import Partner
 from stammdaten import storage, tables
 from stammdaten.disagreements import disagreements
 from stammdaten.models import Keyword, Phase, Resource, State, UnitState
-from stammdaten.models.states import KEYWORD_LENGTH, UNSETTLED
+from stammdaten.models.states import UNSETTLED
 from stammdaten.timeline import Report, Stretch
-from stammdaten.values import Facts, to_json
+from stammdaten.values import Facts, facts_as_json
 
 _MOST_POWER = Decimal("99999999999")  # What the column holds.
-_SEARCHED = ("code", "mastr_number", "plant_code", "eeg_keys", "metering_locations")
-_WORD = re.compile(r"[^\W_]+")
 _UNIT_COLUMNS = ("state_id", "owner_id", "code", "name", "unit_type", "rated_power")
 _NO_FACTS = Facts(code="", kind="")
 
@@ -97,7 +92,7 @@ def _state(owner: Partner, resource: Resource, stretch: Stretch, listed_from: da
         "lacks_agent": is_plant and not facts.dispatch_agent,
         "disputed": looks_after and bool(disagreements(stretch)),
         "shares_unit": False,
-        "facts": json.dumps(to_json(facts), separators=(",", ":")) if stretch.exists else "",
+        "facts": facts_as_json(facts) if stretch.exists else "",
     }
 
 
@@ -125,16 +120,5 @@ def _flag_shared_units(owner: Partner, unit_codes: Collection[str]) -> None:
 
 def add_keywords(reports: Sequence[Report], resource_ids: Mapping[str, int]) -> None:
     for chunk in storage.chunks(reports):
-        words = [(resource_ids[report.code], word) for report in chunk for word in _keywords(report)]
+        words = [(resource_ids[report.code], word) for report in chunk for word in report.keywords]
         tables.insert(Keyword, ("resource_id", "text"), words, skip_known=True)
-
-
-def _keywords(report: Report) -> set[str]:
-    words = {report.code}
-    for held, _path in walk(report.value, ()):
-        for name in _SEARCHED:
-            given = getattr(held, name, None) or ()
-            words.update([given] if isinstance(given, str) else given)
-        if plain_name := getattr(held, "name", None):
-            words.update(plain_name[word.start() :] for word in _WORD.finditer(plain_name))
-    return {word.upper()[:KEYWORD_LENGTH] for word in words if len(word) > 2}

@@ -7,9 +7,8 @@ from typing import Any
 from rd2portal.formats.codes import ROLES
 from rd2portal.formats.days import german_day, midnight
 from rd2portal.formats.findings import FieldPath, Finding, Rule
-from rd2portal.formats.parties import Party, Role
+from rd2portal.formats.parties import Role
 from rd2portal.formats.stammdaten import codes
-from rd2portal.formats.stammdaten.usage import walk
 from rd2portal.formats.text import Text
 from rd2portal.market.models import Partner
 from stammdaten import rules, storage
@@ -18,15 +17,6 @@ from stammdaten.timeline import Report, Stretch, awaits_naming, on
 
 _PLANNED_VALUES = "Z01"
 _NAMED_DAYS = 3
-# The role that each field's partner has to have.
-_ROLES = {
-    "connecting_operator": Role.GRID_OPERATOR,
-    "instructing_operator": Role.GRID_OPERATOR,
-    "clustering_operator": Role.GRID_OPERATOR,
-    "dispatch_agent": Role.DISPATCH_AGENT,
-    "plant_operator": Role.PLANT_OPERATOR,
-    "supplier": Role.SUPPLIER,
-}
 
 
 def day_text(day: date) -> Text:
@@ -89,23 +79,11 @@ def _other_roles(reports: Sequence[Report]) -> Iterator[Finding]:
     """Once for each partner and role. One that is not registered at all may simply never hear from us."""
     first: dict[tuple[str, Role], tuple[Report, FieldPath]] = {}
     for report in reports:
-        for party, role, field in _parties(report.value):
-            first.setdefault((party.mp_id, role), (report, field))
+        for mp_id, role, field in report.partners:
+            first.setdefault((mp_id, role), (report, field))
     registered: dict[str, str] = {}
     for chunk in storage.chunks({mp_id for mp_id, _role in first}):
         registered |= dict(Partner.objects.filter(mp_id__in=chunk).values_list("mp_id", "role"))
     for (mp_id, role), (report, field) in first.items():
         if (actual := registered.get(mp_id, role)) != role:
             yield finding_on(rules.OTHER_ROLE, report, field, found=mp_id, expected=ROLES[role], role=ROLES[actual])
-
-
-def _parties(value: Any) -> Iterator[tuple[Party, Role, FieldPath]]:
-    for held, path in walk(value, ()):
-        for name, role in _ROLES.items():
-            if party := getattr(held, name, None):
-                yield party, role, (*path, name)
-    for name in ("affected_operators", "balance_groups"):
-        for index, entry in enumerate(getattr(value, name, ())):
-            yield entry.operator, Role.GRID_OPERATOR, (name, index, "operator")
-    for index, party in enumerate(getattr(value, "further_operators", ())):
-        yield party, Role.GRID_OPERATOR, ("further_operators", index)

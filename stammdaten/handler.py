@@ -1,5 +1,8 @@
 """What the exchange calls for a Stammdaten document."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 
 from rd2portal.exchange.handlers import Forward, Handler, Incoming
@@ -14,18 +17,41 @@ from rd2portal.market.errors import NotConformant
 from stammdaten import routing
 from stammdaten.books import Books, status_changed
 from stammdaten.rights import objections
-from stammdaten.timeline import reports_in
+from stammdaten.timeline import Report, reports_in
+
+_MANY = 1000
+
+
+def prepare(message: Message) -> list[Report]:
+    value = message.value
+    # By the role, so that a first sender gains nothing by filling the Original elements.
+    reports = reports_in(value, forwarded=value.sender_role in (Role.DATA_PROVIDER, Role.SUPPLIER))
+    for report in reports:
+        report.work_out()
+    return reports
 
 
 def receive(incoming: Incoming) -> list[Forward]:
+    reports = incoming.prepared or prepare(incoming.message)
     value, books = incoming.message.value, Books(incoming.receiver)
-    # By the role, so that a first sender gains nothing by filling the Original elements.
-    reports = reports_in(value, forwarded=value.sender_role in (Role.DATA_PROVIDER, Role.SUPPLIER))
-    incoming.enforce(objections(books, reports, sender=value.sender.mp_id, sender_role=value.sender_role))
-    before = {report.code: books.timeline(report.code, report.day) for report in reports}
-    books.enter(incoming.document, reports)
-    incoming.rerouting = routing.rerouting(books, reports, before)
-    return routing.onward(incoming, books, reports, before)
+    with _without_collecting() if len(reports) >= _MANY else nullcontext():
+        incoming.enforce(objections(books, reports, sender=value.sender.mp_id, sender_role=value.sender_role))
+        before = {report.code: books.timeline(report.code, report.day) for report in reports}
+        books.enter(incoming.document, reports)
+        incoming.rerouting = routing.rerouting(books, reports, before)
+        return routing.onward(incoming, books, reports, before)
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Python's collector would walk a large file's million values again and again, for two fifths of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def own_objections(books: Books, value: MasterDataDocument) -> list[Finding]:
@@ -46,4 +72,6 @@ def book(document: Document, message: Message, actor: Actor) -> None:
     books.enter(document, reports_in(message.value, forwarded=False))
 
 
-HANDLER = Handler(receive=receive, status_changed=status_changed, book=book, still_holding=routing.still_holding)
+HANDLER = Handler(
+    receive=receive, status_changed=status_changed, book=book, still_holding=routing.still_holding, prepare=prepare
+)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from django.db import connection
 from django.db.models import Exists, OuterRef, Q
 
+from rd2portal.exchange import batching
 from stammdaten import storage
 from stammdaten.models import Member, Phase, Resource, State, Unit, UnitState
 from stammdaten.models.states import StateQuerySet
@@ -47,7 +48,7 @@ def facts_of(owner_id: int, codes: Iterable[str], day: date) -> dict[str, Facts]
 
 
 def facts_on(owner_id: int, code: str, day: date) -> Facts | None:
-    return facts_of(owner_id, [code], day).get(code)
+    return batching.look_up(("facts", owner_id, day), code, lambda codes: facts_of(owner_id, codes, day))
 
 
 def facts_during(owner_id: int, codes: Iterable[str], first: date, last: date) -> dict[str, list[Facts]]:

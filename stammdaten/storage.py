@@ -1,9 +1,10 @@
 """Typed values into the tables of a revision and back, with a constant number of queries."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cache
 from itertools import groupby, islice
+from operator import attrgetter
 from typing import Any, TypeVar
 
 from rd2portal.formats.stammdaten import codes, values
@@ -54,10 +55,10 @@ def store(reports: Sequence[Report], resource_ids: dict[str, int], **flags: bool
     kind: type
     for kind, alike in groupby(reports, key=lambda report: type(report.value)):
         own = _columns(models.Revision, kind)
+        header, cells = _cells(_HEADER), _cells(own)
         for chunk in chunks(alike):
             revisions = [
-                (resource_ids[report.code], *flags.values(), *_cells(report, _HEADER), *_cells(report.value, own))
-                for report in chunk
+                (resource_ids[report.code], *flags.values(), *header(report), *cells(report.value)) for report in chunk
             ]
             keys = tables.insert(models.Revision, ("resource_id", *flags, *_HEADER, *own), revisions, keys=True)
             for report, key in zip(chunk, keys, strict=True):
@@ -73,8 +74,9 @@ def store(reports: Sequence[Report], resource_ids: dict[str, int], **flags: bool
             tables.insert(models.Member, ("revision_id", "kind", "code"), members)
 
 
-def _cells(held: object, names: Sequence[str]) -> list[Any]:
-    return [getattr(held, name) for name in names]
+def _cells(names: Sequence[str]) -> Callable[[object], Sequence[Any]]:
+    """A reader of these fields. A class of values has several columns in a table, or none."""
+    return attrgetter(*names) if names else lambda held: ()
 
 
 def _store_parts(model: Any, parents: list[tuple[Any, Any]]) -> None:
@@ -84,7 +86,8 @@ def _store_parts(model: Any, parents: list[tuple[Any, Any]]) -> None:
             tables.insert(table, (key, "code"), held)
             continue
         own = _columns(table, kind)
-        keys = tables.insert(table, (key, *own), [(pk, *_cells(each, own)) for pk, each in held], keys=table in _PARTS)
+        cells = _cells(own)
+        keys = tables.insert(table, (key, *own), [(pk, *cells(each)) for pk, each in held], keys=table in _PARTS)
         if keys:
             _store_parts(table, [(pk, each) for pk, (_parent, each) in zip(keys, held, strict=True)])
 

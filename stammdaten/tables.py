@@ -7,9 +7,7 @@ from typing import Any
 from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import DateField, DecimalField, Field
 
-from stammdaten.fields import SpeltField
-
-_VALUES_AT_ONCE = 30_000  # SQLite takes 32,766.
+from stammdaten.fields import NumbersField, PartiesField, SpeltField, TextsField
 
 
 def insert(
@@ -20,25 +18,29 @@ def insert(
         return []
     connection = connections[DEFAULT_DB_ALIAS]
     quote, fields = connection.ops.quote_name, [model._meta.get_field(name) for name in names]
-    columns = ", ".join(quote(field.column) for field in fields)
-    ending = " ON CONFLICT DO NOTHING" if skip_known else ""
-    if keys:
-        ending += " RETURNING id"
-    marks, size = f"({', '.join(['%s'] * len(fields))})", _VALUES_AT_ONCE // len(fields)
-    made: list[int] = []
+    into = f"INSERT INTO {quote(model._meta.db_table)} ({', '.join(quote(field.column) for field in fields)}) VALUES"
+    marks = f"({', '.join(['%s'] * len(fields))})"
+    ending = "ON CONFLICT DO NOTHING" if skip_known else ""
+    spelt = list(zip(*map(_spelt, fields, zip(*rows, strict=True)), strict=True))
     with connection.cursor() as cursor:
-        for start in range(0, len(rows), size):
-            chunk = rows[start : start + size]
-            values = [value for row in chunk for value in row]
-            for place, field in enumerate(fields):
-                if spell := _speller(field):
-                    column = values[place :: len(fields)]
-                    values[place :: len(fields)] = [None if each in (None, ()) else spell(each) for each in column]
-            all_marks = ", ".join([marks] * len(chunk))
-            cursor.execute(f"INSERT INTO {quote(model._meta.db_table)} ({columns}) VALUES {all_marks}{ending}", values)
-            if keys:
-                made += sorted(key for (key,) in cursor.fetchall())  # Keys rise with the rows.
-    return made
+        if connection.vendor == "sqlite":  # One prepared statement is fastest, and a lone writer's keys have no gaps.
+            cursor.executemany(f"{into} {marks} {ending}", spelt)
+            if not keys:
+                return []
+            (last,) = cursor.execute("SELECT last_insert_rowid()").fetchone()
+            return list(range(last - len(rows) + 1, last + 1))
+        all_marks, values = ", ".join([marks] * len(rows)), [value for row in spelt for value in row]
+        cursor.execute(f"{into} {all_marks} {ending} {'RETURNING id' if keys else ''}", values)
+        return sorted(key for (key,) in cursor.fetchall()) if keys else []  # Keys rise with the rows.
+
+
+def _spelt(field: "Field[Any, Any]", column: Sequence[Any]) -> Sequence[Any]:
+    spell = _speller(field)
+    if spell is None:
+        return column
+    if isinstance(field, TextsField | NumbersField | PartiesField):
+        return [spell(several) if several else None for several in column]
+    return [None if value is None else spell(value) for value in column]
 
 
 def _speller(field: "Field[Any, Any]") -> Callable[[Any], Any] | None:

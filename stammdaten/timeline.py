@@ -12,16 +12,18 @@ from typing import Any
 from rd2portal.formats.days import german_day
 from rd2portal.formats.findings import FieldPath
 from rd2portal.formats.identifiers import resource_kind
+from rd2portal.formats.parties import Role
 from rd2portal.formats.stammdaten import codes
 from rd2portal.formats.stammdaten.table_check import OBJECTS
 from rd2portal.formats.stammdaten.values import MasterDataDocument
+from stammdaten.contents import keywords_in, partners_in
 from stammdaten.merging import agent_of, facts_from, merge
 from stammdaten.values import KIND_OF, SR, BalanceData, Facts, Value
 
 
-@dataclass(slots=True, kw_only=True)
+@dataclass(kw_only=True)
 class Report:
-    """A revision with its typed value, stored or about to be."""
+    """A revision with its typed value, stored or about to be. What follows from it alone is worked out once."""
 
     code: str
     kind: str
@@ -37,9 +39,27 @@ class Report:
     awaits_naming: bool = False  # These two are explained on `Revision`.
     holds_until: date = date.max
 
-    @property
+    @cached_property
     def day(self) -> date:
         return german_day(self.valid_from)
+
+    @cached_property
+    def facts(self) -> Facts | None:
+        """If no other report held beside it."""
+        return facts_from(self.value) if self.value and not self.is_balance else None
+
+    @cached_property
+    def keywords(self) -> list[str]:
+        return keywords_in(self.code, self.value)
+
+    @cached_property
+    def partners(self) -> list[tuple[str, Role, FieldPath]]:
+        return list(partners_in(self.value))
+
+    def work_out(self) -> None:
+        """Do now what would otherwise be done on first use, while the database is locked."""
+        for name in ("day", "facts", "keywords", "partners"):
+            getattr(self, name)
 
     @property
     def youth(self) -> tuple[datetime, int]:
@@ -79,6 +99,9 @@ class Stretch:
 
     @cached_property
     def facts(self) -> Facts | None:
+        alone = self.operator or self.agent
+        if alone and alone.value is self.value and not self.balance:
+            return alone.facts
         return facts_from(self.value, self.balance.value if self.balance else None) if self.value else None
 
     @property
@@ -126,6 +149,8 @@ def last_days(reports: Sequence[Report]) -> list[date]:
     ends the former agent's reports for good.
     """
     until = [date.max] * len(reports)
+    if len(reports) < 2:
+        return until
     displaced_from: dict[object, date] = {}
     for index in sorted(range(len(reports)), key=lambda index: (reports[index].youth, index), reverse=True):
         side, day = _side(reports[index]), reports[index].day

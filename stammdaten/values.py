@@ -1,5 +1,6 @@
 """The plain values that this app adds to those of the format, and their spelling in JSON."""
 
+import json
 from collections.abc import Callable
 from dataclasses import dataclass, fields, is_dataclass
 from datetime import date
@@ -11,6 +12,7 @@ from typing import Any, get_args, get_origin, get_type_hints
 from rd2portal.formats.stammdaten.values import Cluster, ControlGroup, ControllableResource, OperatorBalanceGroup
 
 SR, CR, SG = "SR", "CR", "SG"
+_ENCODER = json.JSONEncoder(default=str, separators=(",", ":"))
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -91,6 +93,12 @@ def to_json(value: Any) -> Any:
         return value
     given = ((name, getattr(value, name)) for name in value.__slots__)
     return {name: to_json(held) for name, held in given if held is not None and held != ()}
+
+
+def facts_as_json(facts: Facts) -> str:
+    """What `to_json` would give, several times as fast."""
+    given = {name: held for name in Facts.__slots__ if (held := getattr(facts, name)) is not None and held != ()}
+    return _ENCODER.encode(given)
 
 
 def from_json(kind: Any, data: Any) -> Any:

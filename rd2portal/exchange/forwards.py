@@ -19,6 +19,7 @@ from rd2portal.formats.text import Text
 from rd2portal.market.directory import Directory
 from rd2portal.market.models import Partner
 
+_LARGE_FILE = 1_000_000
 _EARLIER_VERSION = Text("Die vorige Version für diesen Empfänger", "This receiver's previous version")
 
 
@@ -28,13 +29,18 @@ def queue(incoming: Incoming, onward: Iterable[Forward]) -> None:
         row = _row(incoming.document, copy, incoming.now)
         if incoming.directory.partner(copy.mp_id) is None:
             row.status = Status.WAITING
-        elif not (copy.withdrawn or copy.zeroed):  # Those rest on the previous forward, so the export builds them.
+        elif _can_be_built_at_once(copy, incoming.document):
             _build(row, copy, incoming.message, incoming.receiver, incoming.directory, incoming.now)
         codes = resource_codes(incoming.message.root) if copy.resources is None else copy.resources | copy.zeroed
         ledger.enter_later(row, codes)
         ledger.wake_for(row)
     if incoming.rerouting:
         catch_up(incoming.rerouting, incoming.now)
+
+
+def _can_be_built_at_once(copy: Copy, original: Document) -> bool:
+    """The export builds the others: in order, if they rest on the previous forward, and outside any transaction."""
+    return not (copy.withdrawn or copy.zeroed) and original.size < _LARGE_FILE
 
 
 def catch_up(rerouting: Rerouting, now: datetime) -> None:
@@ -71,7 +77,10 @@ def _row(original: Document, copy: Copy, now: datetime) -> Document:
 
 
 def build(row: Document, original: Message, sender: Partner, directory: Directory, now: datetime) -> None:
-    """Give a forward its final bytes, or hold it where the receiver's version cannot say the same. Does not save."""
+    """Give a forward its final bytes, or hold it where the receiver's version cannot say the same. Does not save.
+
+    A large original's tree is used up.
+    """
     _build(row, Copy.of(row), original, sender, directory, now)
 
 
@@ -99,6 +108,7 @@ def _build(row: Document, copy: Copy, original: Message, sender: Partner, direct
                 order=copy.order,
                 version=version,
                 document_version=row.version,
+                in_place=bool(row.parent and row.parent.size >= _LARGE_FILE),
                 extra_series=zeroed_series(_previous(row), copy.zeroed, of=original.header) if copy.zeroed else (),
             )
         if version != str(original.version):

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from typing import Any
 
 from rd2portal.exchange.models import Document
 from rd2portal.formats.findings import Finding, FindingsError, weigh
@@ -38,6 +39,7 @@ class Incoming:
     directory: Directory
     now: datetime
     warnings: list[Finding] = field(default_factory=list)
+    prepared: Any = None  # What the handler's `prepare` gave, if it has been called.
     rerouting: Rerouting | None = None  # Set by the handler; acted on after the file's own forwards.
 
     def enforce(self, findings: Iterable[Finding]) -> None:
@@ -69,6 +71,8 @@ class Handler:
     book: Callable[[Document, Message, Actor], None] | None = None
     # The current version of each received document that holds for those resources, with the forwards due by now.
     still_holding: Callable[[Rerouting], Iterable[tuple[Document, Sequence[Forward]]]] | None = None
+    # Work that needs no stored data, done before the transaction, which on SQLite keeps all others waiting.
+    prepare: Callable[[Message], Any] | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -91,6 +95,11 @@ class Registry:
     acknowledgers: list[Callable[[Verdict], None]] = field(default_factory=list)
     # Periodic work that `rd2portal process` does in the scheduler's place.
     chores: list[Callable[[datetime], object]] = field(default_factory=list)
+
+    def prepare(self, message: Message) -> Any:
+        """For `Incoming.prepared`. The message has passed its schema, but may break any rule."""
+        handler = self.handlers.get(message.format)
+        return handler.prepare(message) if handler and handler.prepare else None
 
     def announce(self, document: Document) -> None:
         handler = self.handlers.get(document.format)

@@ -45,20 +45,23 @@ def forward(
     version: Version | str,
     document_version: int | None = None,
     extra_series: Iterable[etree._Element] = (),
+    in_place: bool = False,
 ) -> bytes:
     """The forward of a schema-valid message, which itself stays as it is. Raises NotExpressible.
 
     `resources` keeps only the parts about these; `order` is the ID and version by which the receiver knows the order
     that a response answers. `document_version` replaces the original's number, and `extra_series` follow its series.
+    With `in_place` the message is used up instead, which spares a large file a second tree.
     """
     target = _target(message, version)
     check_address(target, document_id, sender, sender_role, receiver, receiver_role)
     layout = LAYOUTS[message.format]
-    root = _copy(message.root, resources)
+    header, unwanted = message.header, _foreign_parts(message.root, resources)
+    root = _cut(message.root, unwanted) if in_place else _copy(message.root, unwanted)
     root.set(VERSION_ATTRIBUTE, message.version)
     children = leading(root)
     if message.format == versions.STAMMDATEN:
-        _name_origin_in_header(message, children)
+        _name_origin_in_header(header, children)
     elif layout.origin:
         _name_origin_in_series(message, root, layout)
     if order:
@@ -209,18 +212,32 @@ def _serialise(root: etree._Element) -> bytes:
     return etree.tostring(root, xml_declaration=True, encoding="UTF-8")
 
 
-def _copy(root: etree._Element, resources: Collection[str] | None) -> etree._Element:
-    """A copy without the parts about other resources; those are never copied. A part that names none stays."""
+def _foreign_parts(root: etree._Element, resources: Collection[str] | None) -> set[etree._Element]:
+    """The parts about other resources than these. A part that names none is not among them."""
     if resources is None:
-        return deepcopy(root)
+        return set()
     wanted = set(resources)
     named = [(part, codes) for part, codes in parts(root) if codes]
     unwanted = {part for part, codes in named if wanted.isdisjoint(codes)}
-    if not unwanted:
-        return deepcopy(root)
-    if len(unwanted) == len(named):
+    if unwanted and len(unwanted) == len(named):
         raise NotExpressible([MISSING.finding(label=Text("Eine Ressource des Empfängers", "A receiver's resource"))])
-    return _without(root, unwanted, {part.getparent() for part in unwanted})
+    return unwanted
+
+
+def _copy(root: etree._Element, unwanted: set[etree._Element]) -> etree._Element:
+    """The unwanted parts are never copied."""
+    return _without(root, unwanted, {part.getparent() for part in unwanted}) if unwanted else deepcopy(root)
+
+
+def _cut(root: etree._Element, unwanted: set[etree._Element]) -> etree._Element:
+    for part in unwanted:
+        holder = part.getparent()
+        assert holder is not None
+        part.clear()  # Removing a full element would first make it a document of its own.
+        holder.remove(part)
+        if holder is not root and not len(holder):
+            root.remove(holder)
+    return root
 
 
 def _without(
@@ -257,9 +274,9 @@ def _name_origin_in_series(message: Message, root: etree._Element, layout: Layou
                 _insert(children[layout.after_origin], name, {"v": value, **scheme})
 
 
-def _name_origin_in_header(message: Message, children: _Children) -> None:
+def _name_origin_in_header(header: Header, children: _Children) -> None:
     """RefDokumentID names the first document of the chain, but OriginalDokumentID the one just received."""
-    header, origin = message.header, message.header.origin
+    origin = header.origin
     if origin and origin.sender and origin.document_id:
         sender, first_id, made = origin.sender, origin.document_id, origin.created_at or header.created_at
     else:
