@@ -88,7 +88,8 @@ def divide_needs(needs: Mapping[int, Decimal], ways: Sequence[Way], running: Map
         for way, lowered, raised in zip(in_turn, down.instructions, up.instructions, strict=True)
     }
     for way in ways:
-        yield Share(way, curves_of(way, told[way.facts.code]))
+        curves = curves_of(day, told[way.facts.code])
+        yield Share(way, curves or [idle_curve(day, way.business_type, way.unit, way.direction)])
 
 
 def require_divisible(way: Way) -> None:
@@ -126,16 +127,16 @@ def running_orders(
     return {code: dict(told) for code, told in found.items()}
 
 
-def curves_of(way: Way, told: Told) -> list[Curve]:
-    """One for each direction that has an instruction; without any, one without a measure."""
+def curves_of(day: date, told: Told) -> list[Curve]:
+    """One for each direction that has an instruction."""
     sides: dict[tuple[str, str, str], dict[int, Instruction]] = defaultdict(dict)
     for position in sorted(told):
         for each in told[position]:
             sides[each.business_type, each.unit, each.direction][position] = each
     curves = []
     for mode, cells in sides.items():
-        idle = idle_curve(way.day, *mode)
+        idle = idle_curve(day, *mode)
         values = (cells[place].value if place in cells else value for place, value in enumerate(idle.quantities, 1))
         reasons = (IntervalReason(position=position, code=each.reason) for position, each in cells.items())
         curves.append(replace(idle, quantities=tuple(values), interval_reasons=tuple(reasons)))
-    return curves or [idle_curve(way.day, way.business_type, way.unit, way.direction)]
+    return curves

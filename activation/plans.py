@@ -143,7 +143,7 @@ def instructions_in(curves: Sequence[Curve], order: Sequence[Curve] | None = Non
         for position, reason in marks.get(curve.direction, {}).items():
             told = Instruction(curve.business_type, curve.unit, curve.direction, curve.quantities[position - 1], reason)
             found.setdefault(position, []).append(told)
-    return found
+    return {position: sorted(told) for position, told in found.items()}
 
 
 def _settings(facts: Facts) -> tuple[Steps, ...]:

@@ -4,6 +4,7 @@ To lower the net feed-in, a plant first sheds feed-in; once that is at zero, a s
 first draws less, and then the plant feeds in more.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
@@ -57,6 +58,32 @@ def instructions(plant: Plant, plan: Plan, amount: Decimal, manner: Manner, *, l
             Instruction(codes.SET_POINT, manner.unit, growing, value, codes.FIXED if fixes else codes.AT_LEAST)
         )
     return found
+
+
+def capped(plant: Plant, plan: Plan, level: Decimal, manner: Manner) -> list[Instruction]:
+    """What keeps the feed-in to `level` per cent: the plant's next setting at or below it, or else its lowest."""
+    power = plant.rated * level / HUNDRED
+    if settings := plant.megawatts[codes.UP]:
+        below = [kept.last for steps in settings if (kept := steps.within(ZERO, power))]
+        power = max(below, default=settings[0].first)
+    lowers = plan.feed_in > power
+    if manner.business_type == codes.DELTA:
+        return instructions(plant, plan, plan.feed_in - power, manner, lowers=True) if lowers else []
+    reason = codes.FIXED if manner.fixes and lowers and not plan.estimated else codes.AT_MOST
+    value = _in_unit(plant, codes.UP, power, manner.unit, ROUND_FLOOR)
+    return [Instruction(codes.SET_POINT, manner.unit, codes.UP, value, reason)]
+
+
+def on_top(held: Sequence[Instruction], further: Sequence[Instruction]) -> list[Instruction]:
+    """An order's instructions with further ones: deltas add up, and a set point replaces that of its side."""
+    sides = {each.direction: each for each in held if each.business_type == further[0].business_type}
+    for each in further:
+        before = sides.get(each.direction)
+        if before and each.business_type == codes.DELTA:
+            sides[each.direction] = each._replace(value=each.value + before.value)
+        else:
+            sides[each.direction] = each
+    return sorted(sides.values())
 
 
 def _sides(lowers: bool) -> tuple[str, str]:

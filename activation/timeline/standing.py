@@ -33,6 +33,12 @@ class Standing:
 
 def standing_orders(owner_id: int, resources: Iterable[str], days: Collection[date]) -> dict[Subject, Standing]:
     """Where there are several, the one sent last of those that are not withdrawn, or else the one sent last."""
+    orders = own_orders(owner_id, resources, days)
+    return {(each.basis.resource, each.basis.day, each.basis.status, each.basis.process_type): each for each in orders}
+
+
+def own_orders(owner_id: int, resources: Iterable[str], days: Collection[date]) -> list[Standing]:
+    """The withdrawn ones first, and then in the order in which they were sent."""
     own = Activation.objects.filter(owner=owner_id, outgoing=True, document_type=codes.ORDER, day__in=days)
     rows = [row for chunk in chunks(resources) for row in own.filter(resource__in=chunk).annotate(sending=_SENDING)]
     orders = []
@@ -40,8 +46,7 @@ def standing_orders(owner_id: int, resources: Iterable[str], days: Collection[da
         live = [row for row in versions if row.sending != Status.DISCARDED and not drawing.is_rejected(row)]
         if live and versions[-1].version < _LAST_VERSION:
             orders.append(Standing(versions[-1], live[-1]))
-    orders.sort(key=lambda order: (not order.basis.is_withdrawal, order.basis.pk))
-    return {(each.basis.resource, each.basis.day, each.basis.status, each.basis.process_type): each for each in orders}
+    return sorted(orders, key=lambda order: (not order.basis.is_withdrawal, order.basis.pk))
 
 
 def standing_order(way: Way, process_type: str = codes.REDISPATCH) -> Standing | None:

@@ -1,0 +1,1 @@
+"""The endpoints of measures, grid areas and prices."""

@@ -1,0 +1,1 @@
+"""The pages of measures, grid areas and prices."""
