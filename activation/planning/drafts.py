@@ -103,6 +103,17 @@ def last_sent(draft: Draft) -> Columns:
     return overlaid(each.columns(draft.period) for each in sorted(threads, key=lambda each: each.reports[-1].pk))
 
 
+def last_header(draft: Draft) -> dict[str, str]:
+    """The status and requester of the Z09 that was last sent for the draft's resource and day."""
+    if draft.document_type != kinds.EXPECTED:
+        return {}
+    earlier = own_reports(draft.owner).on(draft.day, kinds.EXPECTED).filter(code=draft.code).order_by("pk").last()
+    if earlier is None:
+        return {}
+    first = earlier.series[0]
+    return {"status": first.status or "", "requester": first.requester.mp_id if first.requester else ""}
+
+
 def sum_of_members(draft: Draft) -> Columns:
     facts = facts_on(draft.owner_id, draft.code, draft.day)
     if draft.document_type != kinds.PLAN or facts is None or facts.kind == SR:
@@ -139,15 +150,11 @@ def draft_series(
     draft = blank(owner, document_type, code, day, last_day)
     if document_type != kinds.CONSTRAINT:
         require_open(TOPICS[document_type], owner, code, facts_on(owner.pk, code, day), day)
-    earlier = own_reports(owner).on(day, document_type).filter(code=code).order_by("pk").last()
-    if earlier and document_type == kinds.EXPECTED:
-        first = earlier.series[0]
-        draft.status, draft.requester = first.status or draft.status, first.requester.mp_id if first.requester else ""
-    elif document_type == kinds.CONSTRAINT and not earlier:
+    elif not own_reports(owner).on(day, document_type).filter(code=code).exists():
         _require_point(owner, code)
     if summed:
         columns = sum_of_members(draft)
-    _change(draft, last_sent(draft) if columns is None else columns, header)
+    _change(draft, last_sent(draft) if columns is None else columns, last_header(draft) | header)
     return FLOW.store(draft, actor=actor, now=now)
 
 
@@ -210,7 +217,7 @@ def draft_from_order(*, actor: Actor, activation_id: int, now: datetime) -> Draf
 def draft_span(*, actor: Actor, owner: Partner, span: Span, now: datetime, control_area: str = "") -> Draft:
     """An outage or a market adjustment. With a `case`, it replaces the outage that was sent under that ID."""
     actor.require(Right.EDIT, owner.pk)
-    draft = _span_draft(owner, span)
+    draft = span_draft(owner, span)
     draft.control_area = control_area
     return FLOW.store(draft, actor=actor, now=now)
 
@@ -223,12 +230,13 @@ def save_span(
     if not old.is_span or old.withdraws:
         raise Refused(_("Dieser Entwurf hat keine Zeitspanne."))
     was_sent = bool(_reports_with_case(old, old.case))
-    draft = _span_draft(old.owner, replace(span, case=old.case if was_sent else ""))
+    draft = span_draft(old.owner, replace(span, case=old.case if was_sent else ""))
     draft.pk, draft.revision, draft.control_area = old.pk, old.revision, control_area
     return FLOW.store(draft, actor=actor, now=now, before=FLOW.state(old))
 
 
-def _span_draft(owner: Partner, span: Span) -> Draft:
+def span_draft(owner: Partner, span: Span) -> Draft:
+    """Checked, and not saved."""
     start, end = _bounds(span)
     day, code, unit = german_day(start), span.resource, span.unit
     if resource_kind(code) == "TR":

@@ -29,6 +29,8 @@ def read_moment(day: date, text: str) -> datetime:
     if zone and not match[3]:
         twice = _("%(time)s gibt es am %(day)s zweimal. Bitte „%(time)s MESZ“ oder „%(time)s MEZ“ schreiben.")
         raise Refused(twice % typed)
-    if match[3] and not zone:
-        raise Refused(_("%(time)s gibt es am %(day)s nur einmal. Bitte ohne MESZ oder MEZ schreiben.") % typed)
+    holds = "MESZ" if moment.astimezone(BERLIN).dst() else "MEZ"
+    if match[3] not in (None, holds):
+        wrong = _("Am %(day)s um %(time)s Uhr gilt %(zone)s. Bitte die deutsche Ortszeit angeben.")
+        raise Refused(wrong % (typed | {"zone": holds}))
     return moment

@@ -43,8 +43,10 @@ class Thread:
 
     @property
     def uncertain(self) -> bool:
-        """A later version was stopped on its way and may have arrived, so even the same values must go again."""
-        return bool(self.latest and self.highest and self.highest.pk != self.latest.document_id)
+        """Whether even the same values must go again: a later hop has rejected them, or a stopped version followed."""
+        if self.latest is None or self.highest is None:
+            return False
+        return self.highest.pk != self.latest.document_id or self.highest.onward == Status.REJECTED
 
     def columns(self, period: Period, *, in_effect: bool = False) -> Columns:
         reports = [report for report in self.reports if report.current or not in_effect]
