@@ -13,7 +13,7 @@ def planned_power(
 
     They come from the plan with the ID and version `named` or, failing that, from the one that holds.
     """
-    from activation.planning.holding import plans  # An app's package is imported before its models can be.
+    from activation.planning.reading.in_force import plans  # An app's package is imported before its models can be.
 
     plan = plans(owner_id, [resource], day, {resource: named} if named else {}).get(resource)
     values = plan.get("PROD" if direction == UP else "VERB") if plan else ()

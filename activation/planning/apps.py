@@ -9,7 +9,8 @@ class PlanningConfig(AppConfig):
     verbose_name = _("Planungsdaten")
 
     def ready(self) -> None:
-        from activation.planning import receiving, routing
+        from activation.planning import receiving
+        from activation.planning.receiving import routing
         from rd2portal.exchange import retention
         from rd2portal.exchange.handlers import registry
 

@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from activation.planning.columns import Columns, unpack_columns
-from activation.planning.entries import unpack
+from activation.planning.packing import unpack
 from rd2portal.exchange.drafts.base import DraftBase
 from rd2portal.exchange.models import Document
 from rd2portal.formats.days import Period, midnight

@@ -6,11 +6,11 @@ from typing import Any
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from activation.planning import drafts, release
+from activation.planning.composing import drafts, flow
+from activation.planning.composing.topics import TOPICS
 from activation.planning.models import Report
 from activation.planning.pages.day import day_panel
 from activation.planning.pages.listing import REPORTS, SENDERS
-from activation.planning.topics import TOPICS
 from rd2portal.exchange.drafts import approval
 from rd2portal.exchange.drafts.flow import flows
 from rd2portal.exchange.models import Document
@@ -48,10 +48,10 @@ registry.navigation += [
     NavEntry(_("Nichtbeanspruchbarkeiten"), "planning:outages", "plug", Section.PLANNING, 20, roles=_READERS),
     NavEntry(_("Planungsentwürfe"), "planning:drafts", "pencil", Section.PLANNING, 30, roles=SENDERS),
 ]
-flows[release.FLOW.name] = release.FLOW
+flows[flow.FLOW.name] = flow.FLOW
 hooks.resource_panels.append(("planning/day.html", day_panel))
 for _topic in TOPICS.values():
     registry.related_links[_topic.format] = _related
     corrections.correctors[_topic.format] = _correct
     if _topic.freezes:
-        approval.rechecks[_topic.format] = release.recheck
+        approval.rechecks[_topic.format] = flow.recheck

@@ -8,8 +8,8 @@ from django.utils.translation import gettext as _
 
 from activation.pages import clock
 from activation.planning.columns import columns_of, kind_for
+from activation.planning.composing.spans import joined
 from activation.planning.models import Draft, Report
-from activation.planning.spans import joined
 from rd2portal.formats.days import Period, german_day
 from rd2portal.formats.planning import series as kinds
 from rd2portal.formats.planning.blocks import Values

@@ -6,11 +6,11 @@ from decimal import Decimal
 
 import pytest
 
-from activation.planning import drafts, points
-from activation.planning.holding import outlooks
+from activation.planning.composing import drafts, grid_points
+from activation.planning.composing.flow import FLOW
+from activation.planning.composing.spans import Span
 from activation.planning.models import Report
-from activation.planning.release import FLOW
-from activation.planning.spans import Span
+from activation.planning.reading.in_force import outlooks
 from rd2portal.exchange import sending
 from rd2portal.formats import planning
 from rd2portal.formats.days import midnight
@@ -85,7 +85,7 @@ class Planners:
         return document
 
     def point(self, who="ANB", name="UW Nord"):
-        return points.save_point(owner=self.partners[who], name=name, **self.given(who)).code
+        return grid_points.save_point(owner=self.partners[who], name=name, **self.given(who)).code
 
     def draft(self, who, document_type, code, columns=None, day=DAY, **options):
         if columns:

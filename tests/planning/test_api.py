@@ -3,7 +3,7 @@
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from activation.planning import delivery
+from activation.planning.composing import forecasts
 from rd2portal.exchange import actions
 from rd2portal.exchange.models import Document
 from tests.api.conftest import client_for, ok, refusal  # noqa: F401
@@ -48,10 +48,10 @@ def test_a_delivery_reads_the_books_once_and_is_approved_as_one(planners):
     counts = []
     for codes in ([WIND], [WIND, SECOND, PARK]):
         with CaptureQueriesContext(connection) as queries:
-            prepared = delivery.prepare(resources={code: {"PROD": numbers((1, "1"))} for code in codes}, **subject)
+            prepared = forecasts.prepare(resources={code: {"PROD": numbers((1, "1"))} for code in codes}, **subject)
         counts.append(len(queries))
 
-    sent = [each for (each,) in delivery.send(prepared, **planners.given("ANB")).sent.values()]
+    sent = [each for (each,) in forecasts.send(prepared, **planners.given("ANB")).sent.values()]
     actions.perform("approve", document_id=sent[0].pk, actor=planners.market.actor("ANB"), now=planners.clock.now)
     planners.collect()
 

@@ -6,7 +6,8 @@ from decimal import Decimal
 from activation import drafts as orders
 from activation import release
 from activation.measures import Measure, between
-from activation.planning import drafts, effects
+from activation.planning.composing import drafts
+from activation.planning.reading import order_warnings
 from activation.ways import way_of
 from tests.planning.conftest import CLUSTER, DAY, SECOND, WIND, at, numbers
 
@@ -28,7 +29,7 @@ def send(planners, draft):
 
 def warnings(planners, draft):
     now = planners.clock.now
-    return {each.rule: each.message.en for each in effects.warnings(draft, way_of(draft, now), now)}
+    return {each.rule: each.message.en for each in order_warnings.warnings(draft, way_of(draft, now), now)}
 
 
 def test_a_limit_above_the_plan_and_a_plant_that_is_out_draw_warnings(planners):
@@ -59,7 +60,7 @@ def test_a_constraint_counts_the_orders_in_force_and_those_that_leave_together(p
     first, second = order(planners), order(planners, SECOND)
     assert warnings(planners, first) == warnings(planners, second) == {}
 
-    (together,) = effects.together([first, second], planners.clock.now)
+    (together,) = order_warnings.together([first, second], planners.clock.now)
     send(planners, first)
 
     expected = "in 8 quarter hours: at 10:00 the known orders change the flow by 2.6 MW, and 2.5 MW are allowed"

@@ -4,9 +4,10 @@ from datetime import date, timedelta
 
 import pytest
 
-from activation.planning import drafts, planned_power
+from activation.planning import planned_power
+from activation.planning.composing import drafts
+from activation.planning.composing.flow import FLOW
 from activation.planning.models import Report
-from activation.planning.release import FLOW
 from rd2portal.exchange import actions
 from rd2portal.formats.days import midnight
 from rd2portal.formats.message import write

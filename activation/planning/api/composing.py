@@ -11,13 +11,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from activation.api.drafts import AtOnce
-from activation.planning import drafts, points
 from activation.planning.api import shapes
+from activation.planning.composing import drafts, grid_points
+from activation.planning.composing.flow import FLOW
+from activation.planning.composing.spans import Span
+from activation.planning.composing.topics import SERIES_TOPICS
+from activation.planning.filters import DraftFilter
 from activation.planning.models import Draft, GridPoint
-from activation.planning.pages.filters import DraftFilter
-from activation.planning.release import FLOW
-from activation.planning.spans import Span
-from activation.planning.topics import SERIES_TOPICS
 from rd2portal.formats.codes import CONTROL_AREAS
 from rd2portal.formats.planning import series as kinds
 from rd2portal.web.api.fields import Day, DecimalText, Id, Instant, MpId, Strict, acting_partner
@@ -162,14 +162,16 @@ class GridElements(Collection):
     def create(self, request: Request) -> Response:
         given = self.read(NewGridElement)
         owner = acting_partner(self.actor, given.pop("owner", None))
-        return self.show(points.save_point(actor=self.actor, owner=owner, now=self.now, **given), status=201)
+        return self.show(grid_points.save_point(actor=self.actor, owner=owner, now=self.now, **given), status=201)
 
     @extend_schema(request=GridElementChange)
     def update(self, request: Request, pk: str) -> Response:
         point, given = self.get_editable(), self.read(GridElementChange)
-        return self.show(points.save_point(actor=self.actor, owner=point.owner, pk=point.pk, now=self.now, **given))
+        return self.show(
+            grid_points.save_point(actor=self.actor, owner=point.owner, pk=point.pk, now=self.now, **given)
+        )
 
     @extend_schema(responses={204: None})
     def destroy(self, request: Request, pk: str) -> Response:
-        points.delete_point(actor=self.actor, pk=int(pk), now=self.now)
+        grid_points.delete_point(actor=self.actor, pk=int(pk), now=self.now)
         return Response(status=204)

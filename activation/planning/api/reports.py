@@ -15,12 +15,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from activation.api.drafts import AtOnce
-from activation.planning import delivery, drafts, owed
 from activation.planning.api import shapes
 from activation.planning.api.composing import InArea, Owned, show_draft
-from activation.planning.holding import outlooks
+from activation.planning.composing import drafts, forecasts
+from activation.planning.filters import ReportFilter
 from activation.planning.models import Report
-from activation.planning.pages.filters import ReportFilter
+from activation.planning.reading import missing
+from activation.planning.reading.in_force import outlooks
 from rd2portal.formats.days import german_day
 from rd2portal.formats.planning import series as kinds
 from rd2portal.web.api import limits
@@ -91,7 +92,7 @@ class PlanningReports(Collection):
         if self.action == "deliver":
             given = self.read(NewDelivery)
             owner = acting_partner(self.actor, given.pop("owner", None))
-            self.prepared = delivery.prepare(actor=self.actor, owner=owner, now=self.now, **given)
+            self.prepared = forecasts.prepare(actor=self.actor, owner=owner, now=self.now, **given)
 
     @extend_schema(request=NewDelivery, responses={202: shapes.DeliverySerializer})
     @action(["post"], detail=False)
@@ -100,7 +101,7 @@ class PlanningReports(Collection):
 
         A resource that is refused does not keep back the others: look at `refused`.
         """
-        return self.show(delivery.send(self.prepared, actor=self.actor, now=self.now), shapes.DeliverySerializer, 202)
+        return self.show(forecasts.send(self.prepared, actor=self.actor, now=self.now), shapes.DeliverySerializer, 202)
 
     @extend_schema(request=NextVersion, responses={201: shapes.PlanningOutcomeSerializer})
     @action(["post"], detail=True)
@@ -169,4 +170,4 @@ class MissingPlans(_DayList):
 
     def list(self, request: Request) -> Response:
         """The resources whose planning data for a day are missing or came late."""
-        return self.show_page(owed.outstanding(self.states(), self.day))
+        return self.show_page(missing.outstanding(self.states(), self.day))

@@ -9,14 +9,15 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 
-from activation.planning import owed, spans
 from activation.planning.columns import Columns, columns_of
+from activation.planning.composing import spans
 from activation.planning.models import Draft, GridPoint, Report
+from activation.planning.reading import missing
 from rd2portal.formats.planning.series import SPANS
 from rd2portal.web.api.errors import FindingSerializer
 from rd2portal.web.api.fields import DecimalText, Instant
 
-_DECIMAL = {"type": "string", "format": "decimal", "nullable": True}
+_DECIMAL = {"type": ["string", "null"], "format": "decimal"}
 _VALUES = {"type": "array", "items": _DECIMAL}
 
 
@@ -211,7 +212,7 @@ class OutstandingSerializer(serializers.Serializer[Any]):
     arrived_at = Instant(allow_null=True)
 
     def get_debtor(self, state: Any) -> str:
-        return owed.debtor(state)
+        return missing.debtor(state)
 
 
 class GridElementSerializer(serializers.ModelSerializer[GridPoint]):

@@ -7,7 +7,8 @@ from typing import Any
 from django.db import migrations
 from django.db.models import Q
 
-from activation.planning import entries
+from activation.planning import packing
+from activation.planning.receiving import splitting
 from rd2portal.formats import planning, versions
 from rd2portal.formats.days import german_day
 from rd2portal.formats.findings import FindingsError
@@ -34,7 +35,7 @@ def fill(apps: Any, _editor: Any) -> None:
         if value is None:
             continue
         in_effect = document.status not in _NOT_IN_EFFECT
-        before = {report.code: entries.unpack(report.packed) for report in holding if report.day == value.day}
+        before = {report.code: packing.unpack(report.packed) for report in holding if report.day == value.day}
         resource_of, agents = _master_data(apps, document.owner_id, value)
         reports = [
             Report(
@@ -42,9 +43,9 @@ def fill(apps: Any, _editor: Any) -> None:
                 document_id=pk,
                 code=code,
                 current=in_effect,
-                **entries.columns(value, series, before.get(code, ()), agents.get(code, "")),
+                **splitting.report_fields(value, series, before.get(code, ()), agents.get(code, "")),
             )
-            for code, series in entries.by_resource(value, resource_of).items()
+            for code, series in splitting.by_resource(value, resource_of).items()
         ]
         Report.objects.bulk_create(reports)
         if in_effect:

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from activation.models import OrderedSpan
 from activation.pages import clock
 from activation.pages.series import Chart
-from activation.planning.outlook import Outlook
+from activation.planning.reading.outlook import Outlook
 from activation.timeline.reading import Timeline, megawatts
 from rd2portal.formats.activation import codes
 from rd2portal.formats.days import Period, quarter_hours

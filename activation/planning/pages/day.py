@@ -13,15 +13,16 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from activation.pages import clock
-from activation.planning import drafts, spans, wording
+from activation.planning import wording
 from activation.planning.columns import columns_of, kind_for
-from activation.planning.holding import outlooks
+from activation.planning.composing import drafts, spans
+from activation.planning.composing.topics import TOPICS
 from activation.planning.models import GridPoint, Report
-from activation.planning.outlook import Outlook, Plan
 from activation.planning.pages import charts
 from activation.planning.pages.listing import REPORTS
-from activation.planning.sums import sums
-from activation.planning.topics import TOPICS
+from activation.planning.reading.in_force import outlooks
+from activation.planning.reading.outlook import Outlook, Plan
+from activation.planning.reading.sums import sums
 from activation.timeline.reading import of_day
 from activation.ways import resources_in
 from rd2portal.exchange import ledger

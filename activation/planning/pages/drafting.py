@@ -12,12 +12,12 @@ from django.utils.translation import gettext_lazy
 
 from activation.models import Activation
 from activation.pages import clock
-from activation.planning import drafts, points
+from activation.planning.composing import drafts, grid_points
+from activation.planning.composing.flow import FLOW
+from activation.planning.filters import named
 from activation.planning.models import Draft, GridPoint, Report
 from activation.planning.pages.editor import Editor
-from activation.planning.pages.filters import named
 from activation.planning.pages.forms import PointForm, SpanForm, StartForm, suggestions
-from activation.planning.release import FLOW
 from rd2portal.formats.days import german_day
 from rd2portal.formats.planning import series as kinds
 from rd2portal.formats.planning.values import MINUTE
@@ -203,7 +203,9 @@ class NewPointPage(FormPage[PointForm]):
     form_class = PointForm
 
     def perform(self, form: PointForm) -> str:
-        points.save_point(actor=self.request.actor, now=timezone.now(), pk=self.kwargs.get("pk"), **form.cleaned_data)
+        grid_points.save_point(
+            actor=self.request.actor, now=timezone.now(), pk=self.kwargs.get("pk"), **form.cleaned_data
+        )
         messages.success(self.request, _("Das Netzelement ist gespeichert."))
         return reverse("planning:points")
 
@@ -226,6 +228,6 @@ class DeletePoint(ActionView[GridPoint]):
     queryset = GridPoint.objects.all()
 
     def perform(self) -> str:
-        points.delete_point(actor=self.request.actor, pk=self.object.pk, now=timezone.now())
+        grid_points.delete_point(actor=self.request.actor, pk=self.object.pk, now=timezone.now())
         messages.success(self.request, _("Das Netzelement ist gelöscht."))
         return reverse("planning:points")

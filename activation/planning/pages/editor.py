@@ -10,12 +10,13 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from activation.pages import clock, grid
-from activation.planning import drafts, wording
+from activation.planning import wording
 from activation.planning.columns import Columns, kind_for, named_kinds
+from activation.planning.composing import drafts
+from activation.planning.composing.clock_times import read_moment
+from activation.planning.composing.topics import TOPICS
 from activation.planning.models import Draft, GridPoint
-from activation.planning.moments import read_moment
 from activation.planning.pages.forms import area_field, resource_code
-from activation.planning.topics import TOPICS
 from rd2portal.formats.days import Period
 from rd2portal.formats.planning import series as kinds
 from rd2portal.formats.planning.blocks import quarters

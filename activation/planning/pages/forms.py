@@ -8,11 +8,11 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from activation.planning.composing.clock_times import read_moment
+from activation.planning.composing.spans import Span
+from activation.planning.composing.topics import SERIES_TOPICS
+from activation.planning.filters import type_choices
 from activation.planning.models import GridPoint, scheme_choices
-from activation.planning.moments import read_moment
-from activation.planning.pages.filters import type_choices
-from activation.planning.spans import Span
-from activation.planning.topics import SERIES_TOPICS
 from rd2portal.formats.codes import CONTROL_AREAS
 from rd2portal.formats.identifiers import resource_id_fault
 from rd2portal.formats.parties import Role

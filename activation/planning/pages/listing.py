@@ -16,10 +16,11 @@ from django.utils.html import conditional_escape
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from activation.planning import owed, wording
+from activation.planning import wording
+from activation.planning.composing.flow import FLOW
+from activation.planning.filters import DraftFilter, OutageFilter, ReportFilter, named
 from activation.planning.models import Draft, GridPoint, Report
-from activation.planning.pages.filters import DraftFilter, OutageFilter, ReportFilter, named
-from activation.planning.release import FLOW
+from activation.planning.reading import missing
 from rd2portal.exchange.models import Status
 from rd2portal.formats.parties import Role
 from rd2portal.formats.planning import series as kinds
@@ -152,7 +153,7 @@ class MissingFilter(django_filters.FilterSet):
         return rows
 
     def by_debtor(self, rows: Any, _name: str, debtor: str) -> QuerySet[Any]:
-        return rows.filter(owed.AGENT_PLANS if debtor == "agent" else ~owed.AGENT_PLANS)
+        return rows.filter(missing.AGENT_PLANS if debtor == "agent" else ~missing.AGENT_PLANS)
 
     def by_state(self, rows: Any, _name: str, state: str) -> QuerySet[Any]:
         return rows.filter(has_plan=state == "late")
@@ -175,15 +176,15 @@ class MissingTable(Table):
 
     def render_debtor(self, record: Any) -> str:
         role = gettext("EIV") if record.agent_owes else gettext("Netzbetreiber")
-        return display.with_note(display.partner_link(self.request, owed.debtor(record)), role)
+        return display.with_note(display.partner_link(self.request, missing.debtor(record)), role)
 
     def value_debtor(self, record: Any) -> str:
-        return owed.debtor(record)
+        return missing.debtor(record)
 
     def render_state(self, record: Any) -> str:
         if record.has_plan:
             return display.badge(gettext("kamen zu spät"), "warning")
-        if timezone.now() > owed.due_at(record.day):
+        if timezone.now() > missing.due_at(record.day):
             return display.badge(gettext("überfällig"), "danger")
         return display.badge(gettext("noch nicht fällig"))
 
@@ -209,7 +210,7 @@ class MissingList(ListPage):
         return text % {"days": settings.PLANNING_DUE_DAYS, "time": settings.PLANNING_DUE_TIME}
 
     def get_queryset(self) -> QuerySet[Any]:
-        rows = owed.outstanding(super().get_queryset(), self.day)
+        rows = missing.outstanding(super().get_queryset(), self.day)
         return rows.annotate(day=Value(self.day, DateField())).order_by("code")
 
 

@@ -8,12 +8,13 @@ from itertools import groupby
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from activation.planning import drafts, spans, wording
+from activation.planning import wording
+from activation.planning.composing import drafts, spans
+from activation.planning.composing.clock_times import read_moment
+from activation.planning.composing.sent import own_reports
+from activation.planning.composing.spans import Span
 from activation.planning.models import Draft
-from activation.planning.moments import read_moment
-from activation.planning.own import own_reports
 from activation.planning.sheets.series import AREA, review
-from activation.planning.spans import Span
 from rd2portal.formats.codes import DOCUMENT_TYPES
 from rd2portal.formats.days import german_day
 from rd2portal.formats.parties import Role

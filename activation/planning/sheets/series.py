@@ -16,13 +16,14 @@ from django.utils.translation import gettext_lazy as _
 from activation import sheets as order_sheets
 from activation.measures import Measure, days_of
 from activation.pages import clock
-from activation.planning import drafts, wording
+from activation.planning import wording
 from activation.planning.columns import Columns, carried_on, columns_of, named_kinds, overlaid
+from activation.planning.composing import drafts
+from activation.planning.composing.clock_times import read_moment
+from activation.planning.composing.flow import FLOW
+from activation.planning.composing.sent import own_reports
+from activation.planning.composing.topics import Topic
 from activation.planning.models import Draft, GridPoint
-from activation.planning.moments import read_moment
-from activation.planning.own import own_reports
-from activation.planning.release import FLOW
-from activation.planning.topics import Topic
 from rd2portal.formats.codes import CONTROL_AREAS
 from rd2portal.formats.days import QUARTER_HOUR, Period
 from rd2portal.formats.findings import Finding

@@ -10,10 +10,11 @@ from datetime import date, datetime
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from activation.planning import drafts, release, store
-from activation.planning.composing import Composer, compose_series
+from activation.planning.composing import drafts, flow
+from activation.planning.composing.documents import Composer, compose_series
 from activation.planning.models import Draft
-from activation.planning.sums import sums
+from activation.planning.reading.sums import sums
+from activation.planning.receiving import store
 from rd2portal.exchange import ledger, sending
 from rd2portal.exchange.drafts import approval
 from rd2portal.exchange.models import Document
@@ -90,7 +91,7 @@ def prepare(
 
     delivery.unchanged = [draft.code for draft, values in composed if not values]
     if changed := [(draft, values) for draft, values in composed if values]:
-        doubts = (finding for findings in release.doubts(changed, composer) for finding in findings)
+        doubts = (finding for findings in flow.doubts(changed, composer) for finding in findings)
         delivery.warnings = weigh(doubts, composer.directory.severities)
     return delivery
 
@@ -98,7 +99,7 @@ def prepare(
 def send(delivery: Delivery, *, actor: Actor, now: datetime) -> Delivery:
     """Queue what was prepared. If the partner requires approval, one approval is for all of it."""
     with transaction.atomic(), ledger.waking_once():
-        release.take_owners_turn(delivery.owner.pk)
+        flow.take_owners_turn(delivery.owner.pk)
         for value, preview in delivery.written:
             try:
                 document = sending.send_previewed(actor=actor, sender=delivery.owner, composed=preview, now=now)

@@ -7,7 +7,7 @@ from typing import Any
 from django.db.models import QuerySet
 
 from activation.planning.models import Report
-from activation.planning.stages import Assessment, entitled_resources
+from activation.planning.receiving.checks import Assessment, entitled_resources
 from rd2portal.exchange import holders
 from rd2portal.exchange.handlers import Forward, Incoming, Rerouting
 from rd2portal.exchange.models import Direction, Document, Mention

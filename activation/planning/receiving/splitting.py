@@ -1,61 +1,18 @@
-"""From a document to what the books keep of it. Pure, so that the migration can use it too."""
+"""From a document to its reports, one for each resource. Pure, so that the migration can use it too."""
 
-import json
-import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
+from activation.planning.packing import pack
 from rd2portal.formats import versions
 from rd2portal.formats.days import QUARTER_HOUR, Period, german_day
-from rd2portal.formats.parties import Origin, Party, Role
+from rd2portal.formats.parties import Origin, Role
 from rd2portal.formats.planning.blocks import on_day
 from rd2portal.formats.planning.series import LIMIT
-from rd2portal.formats.planning.values import MINUTE, GridElement, PlanningDocument, Series
-
-_TEXTS = (
-    *("series_id", "business_type", "direction", "connecting_area", "resource", "resource_scheme"),
-    *("technical_resource", "drawing_resource", "acquiring_area", "unit", "status", "reason"),
-)
-
-
-def pack(series: Iterable[Series]) -> bytes:
-    """Compressed JSON, without what only a forward adds."""
-    return zlib.compress(json.dumps([_as_list(each) for each in series], separators=(",", ":")).encode(), 3)
-
-
-def unpack(packed: bytes | memoryview) -> tuple[Series, ...]:
-    return tuple(_from_list(*each) for each in json.loads(zlib.decompress(packed)))
-
-
-def _as_list(series: Series) -> list[Any]:
-    element = series.grid_element
-    return [
-        [getattr(series, name) for name in _TEXTS],
-        [party and [party.mp_id, party.scheme] for party in (series.provider, series.requester)],
-        element and [element.code, element.scheme],
-        [int(series.period.start.timestamp()), int(series.period.end.timestamp()), series.resolution // MINUTE],
-        series.positions,
-        " ".join(map(str, series.quantities)),
-    ]
-
-
-def _from_list(texts: Any, parties: Any, element: Any, times: Any, positions: Any, quantities: str) -> Series:
-    provider, requester = (party and Party(*party) for party in parties)
-    start, end, minutes = times
-    return Series(
-        **dict(zip(_TEXTS, texts, strict=True)),
-        provider=provider,
-        requester=requester,
-        grid_element=element and GridElement(*element),
-        period=Period(datetime.fromtimestamp(start, UTC), datetime.fromtimestamp(end, UTC)),
-        resolution=timedelta(minutes=minutes),
-        positions=positions and tuple(positions),
-        quantities=tuple(map(Decimal, quantities.split())),
-    )
+from rd2portal.formats.planning.values import MINUTE, PlanningDocument, Series
 
 
 def counterpart(series: Series, others: Sequence[Series]) -> Series | None:
@@ -97,7 +54,9 @@ def completed(series: Series, earlier: Sequence[Series], whole: Period) -> Serie
     return replace(series, period=Period(before.period.start, series.period.end), quantities=kept + series.quantities)
 
 
-def columns(value: PlanningDocument, series: list[Series], earlier: Sequence[Series], agent: str) -> dict[str, Any]:
+def report_fields(
+    value: PlanningDocument, series: list[Series], earlier: Sequence[Series], agent: str
+) -> dict[str, Any]:
     """A `Report`'s fields, from one resource's series in this version and in the one before."""
     origin = (value.sender_role == Role.DATA_PROVIDER and series[0].origin) or Origin()
     author = (origin.sender or value.sender).mp_id

@@ -9,12 +9,14 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from activation.planning import entries, plausibility, stages, store, wording
-from activation.planning.composing import Composer, begun, compose_series, resources_of
-from activation.planning.holding import outlooks
+from activation.planning import wording
+from activation.planning.composing import plausibility
+from activation.planning.composing.documents import Composer, begun, compose_series, resources_of
+from activation.planning.composing.spans import compose_span
 from activation.planning.models import Draft, Report
-from activation.planning.spans import compose_span
-from activation.planning.sums import sums
+from activation.planning.reading.in_force import outlooks
+from activation.planning.reading.sums import sums
+from activation.planning.receiving import checks, splitting, store
 from rd2portal.exchange import ledger, sending
 from rd2portal.exchange.drafts.typed import Composed, TypedFlow
 from rd2portal.exchange.locks import take_turn
@@ -91,7 +93,7 @@ class PlanningFlow(TypedFlow[Draft]):
         for value in values[:1]:  # What the receiver's books will say, as far as ours can tell.
             written = sending.preview(format=value.format, value=value, now=now)
             if written.conformant:
-                findings += stages.objections(draft.owner, open_message(written.content))
+                findings += checks.objections(draft.owner, open_message(written.content))
         return findings
 
     def enter(self, draft: Draft, document: Document, composed: Composed, actor: Actor, now: datetime) -> None:
@@ -111,7 +113,7 @@ def recheck(document: Document, now: datetime) -> None:
         period = report.period
         count = begun(period, now)
         for series in report.series:
-            old = entries.counterpart(series, holding.get(report.code, ()))
+            old = splitting.counterpart(series, holding.get(report.code, ()))
             pairs = zip(within(old, period)[:count], within(series, period), strict=False) if old else ()
             if any(None not in pair and pair[0] != pair[1] for pair in pairs):
                 raise Refused(_("Das Dokument ändert Viertelstunden, die inzwischen begonnen haben. Bitte neu senden."))

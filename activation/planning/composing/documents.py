@@ -11,11 +11,11 @@ from django.conf import settings
 from django.utils.translation import gettext as _
 
 from activation.pages import clock
-from activation.planning import routing
 from activation.planning.columns import Columns, carried_on, columns_of, idle_value, kind_for, named_kinds, signed_parts
+from activation.planning.composing.sent import Sent, Thread
+from activation.planning.composing.topics import TOPICS, Topic
 from activation.planning.models import Draft, GridPoint
-from activation.planning.own import Sent, Thread
-from activation.planning.topics import TOPICS, Topic
+from activation.planning.receiving import routing
 from activation.ways import resources_in
 from rd2portal.formats.days import QUARTER_HOUR, Period
 from rd2portal.formats.parties import Role

@@ -7,9 +7,9 @@ from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
-from activation.planning.composing import Composer
+from activation.planning.composing.documents import Composer
+from activation.planning.composing.sent import Thread
 from activation.planning.models import Draft, Report
-from activation.planning.own import Thread
 from rd2portal.formats.days import QUARTER_HOUR, Period
 from rd2portal.formats.identifiers import resource_kind
 from rd2portal.formats.planning import series as kinds

@@ -7,11 +7,11 @@ from operator import gt, ne
 from activation.pages import clock
 from activation.planning import rules
 from activation.planning.columns import Columns, columns_of, overlaid
-from activation.planning.composing import Composer, frozen
+from activation.planning.composing.documents import Composer, frozen
+from activation.planning.composing.topics import TOPICS
 from activation.planning.models import Draft
-from activation.planning.outlook import Outlook
-from activation.planning.sums import Sum
-from activation.planning.topics import TOPICS
+from activation.planning.reading.outlook import Outlook
+from activation.planning.reading.sums import Sum
 from rd2portal.formats.days import QUARTER_HOUR
 from rd2portal.formats.findings import Finding, Rule
 from rd2portal.formats.planning.blocks import Values

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from activation.planning.columns import Columns, overlaid, summed
-from activation.planning.holding import plans
+from activation.planning.reading.in_force import plans
 from rd2portal.market.models import Partner
 from stammdaten.queries import facts_of
 from stammdaten.values import CR, SR, Facts

@@ -8,8 +8,8 @@ from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
+from activation.planning.composing.topics import TOPICS
 from activation.planning.models import GridPoint
-from activation.planning.topics import TOPICS
 from rd2portal.exchange.models import Direction
 from rd2portal.formats.codes import DOCUMENT_TYPES
 from rd2portal.formats.planning.series import SPANS

@@ -8,9 +8,9 @@ from decimal import Decimal
 from activation.models import Draft
 from activation.pages import clock
 from activation.planning import rules
+from activation.planning.composing.plausibility import number
 from activation.planning.models import Report
-from activation.planning.outlook import Breach, Constraint
-from activation.planning.plausibility import number
+from activation.planning.reading.outlook import Breach, Constraint
 from activation.plans import Profile, Told, instructions_in, named_by, profiles
 from activation.power.plants import Instruction
 from activation.timeline.reading import of_day

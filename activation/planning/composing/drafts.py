@@ -11,15 +11,15 @@ from django.utils.translation import gettext as _
 
 from activation.measures import require_day
 from activation.models import Activation
-from activation.planning import spans
 from activation.planning.columns import Columns, columns_of, kind_for, named_kinds, overlaid, pack_columns
-from activation.planning.composing import require_open
+from activation.planning.composing import spans
+from activation.planning.composing.documents import require_open
+from activation.planning.composing.flow import FLOW
+from activation.planning.composing.sent import PREFIX, Sent, own_reports
+from activation.planning.composing.spans import Span
+from activation.planning.composing.topics import SERIES_TOPICS, TOPICS
 from activation.planning.models import Draft, GridPoint, Report
-from activation.planning.own import PREFIX, Sent, own_reports
-from activation.planning.release import FLOW
-from activation.planning.spans import Span
-from activation.planning.sums import Sum, sums
-from activation.planning.topics import SERIES_TOPICS, TOPICS
+from activation.planning.reading.sums import Sum, sums
 from rd2portal.exchange.models import Direction, Status
 from rd2portal.formats.days import QUARTER_HOUR, german_day
 from rd2portal.formats.identifiers import resource_id_fault, resource_kind

@@ -10,8 +10,9 @@ from itertools import islice
 
 from django.db import connection
 
-from activation.planning import entries, rules
+from activation.planning import rules
 from activation.planning.models import Report, ReportQuerySet
+from activation.planning.receiving import splitting
 from rd2portal.exchange import ledger
 from rd2portal.exchange.locks import take_turn
 from rd2portal.exchange.models import NOT_IN_EFFECT, Direction, Document
@@ -47,14 +48,14 @@ def enter_value(document: Document, value: PlanningDocument, known: Mapping[str,
     earlier = list(reports_of(document).filter(current=True)) if value.version > 1 else []
     before = {report.code: report.series for report in earlier if report.day == value.day}
     agents = {facts.code: facts.dispatch_agent for facts in known.values()}
-    shares = entries.by_resource(value, {code: facts.code for code, facts in known.items()})
+    shares = splitting.by_resource(value, {code: facts.code for code, facts in known.items()})
     reports = Report.objects.bulk_create(
         Report(
             owner_id=document.owner_id,
             document_id=document.pk,
             code=code,
             current=incoming,
-            **entries.columns(value, series, before.get(code, ()), agents.get(code, "")),
+            **splitting.report_fields(value, series, before.get(code, ()), agents.get(code, "")),
         )
         for code, series in sorted(shares.items())
     )
@@ -128,7 +129,7 @@ def _rename(owner_id: int, day: date, codes: list[str]) -> None:
 def _dropped(before: _Shares, given: _Shares) -> Iterator[Finding]:
     for code, earlier in before.items():
         for series in earlier:
-            if any(series.quantities) and not entries.counterpart(series, given.get(code, ())):
+            if any(series.quantities) and not splitting.counterpart(series, given.get(code, ())):
                 yield rules.SERIES_DROPPED.finding(resource=code, found=series.series_id)
 
 
@@ -136,7 +137,7 @@ def _rewritten(before: _Shares, given: _Shares, arrived_at: datetime) -> Iterato
     """Of costs that last longer, only the last day that has begun is compared."""
     for code, later in given.items():
         for series in later:
-            if (old := entries.counterpart(series, before.get(code, ()))) and old.period.start <= arrived_at:
+            if (old := splitting.counterpart(series, before.get(code, ()))) and old.period.start <= arrived_at:
                 day = german_day(min(arrived_at, old.period.end - QUARTER_HOUR))
                 begun = (arrived_at - midnight(day)) // QUARTER_HOUR + 1
                 pairs = zip(on_day(old, day)[:begun], on_day(series, day), strict=False)

@@ -1,6 +1,6 @@
 """What the exchange calls for planning data, outages, costs and constraints."""
 
-from activation.planning import routing, stages, store
+from activation.planning.receiving import checks, routing, store
 from rd2portal.exchange import ledger
 from rd2portal.exchange.handlers import Forward, Handler, Incoming
 from rd2portal.exchange.models import Document
@@ -15,7 +15,7 @@ FORMATS = (versions.PLANNING, versions.OUTAGE, versions.COSTS, versions.CONSTRAI
 
 
 def receive(incoming: Incoming) -> list[Forward]:
-    assessment = stages.assess(incoming.message, incoming.receiver)
+    assessment = checks.assess(incoming.message, incoming.receiver)
     incoming.enforce(assessment.findings)
     _mention_plants(incoming.document, assessment)
     incoming.enforce(store.enter(incoming.document, incoming.message, assessment.known))
@@ -24,7 +24,7 @@ def receive(incoming: Incoming) -> list[Forward]:
 
 def book(document: Document, message: Message, actor: Actor) -> None:
     assert document.owner
-    assessment = stages.assess(message, document.owner)
+    assessment = checks.assess(message, document.owner)
     findings = [message.locate(finding) for finding in weigh(assessment.findings, Directory().severities)]
     if any(finding.is_error for finding in findings):
         raise NotConformant(findings)
@@ -32,7 +32,7 @@ def book(document: Document, message: Message, actor: Actor) -> None:
     store.enter(document, message, assessment.known)
 
 
-def _mention_plants(document: Document, assessment: stages.Assessment) -> None:
+def _mention_plants(document: Document, assessment: checks.Assessment) -> None:
     """A series that names only a TR is about its SR too."""
     known = assessment.known
     ledger.mention(document, (facts.code for facts in known.values() if facts.code not in known))

@@ -10,8 +10,8 @@ from django.db.models import Q
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from activation.planning.composing.flow import take_owners_turn
 from activation.planning.models import GridPoint
-from activation.planning.release import take_owners_turn
 from rd2portal.formats.identifiers import eic_fault
 from rd2portal.formats.parties import Role
 from rd2portal.market.access import Actor, Right
