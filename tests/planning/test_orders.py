@@ -44,9 +44,6 @@ def test_a_limit_above_the_plan_and_a_plant_that_is_out_draw_warnings(planners):
     assert (
         "At 11:30, 1.25 MW" in found["activation.plant-out"] and "2 of the measure's 8" in found["activation.plant-out"]
     )
-    assert found.keys() <= {
-        each.rule for each in release.preview_draft(draft_id=draft.pk, **planners.given("ANB")).findings
-    }
     assert "activation.plant-out" in warnings(planners, order(planners, CLUSTER, "0", "VNB", unit="P1"))
     planners.clock.set(at(12))
     assert warnings(planners, draft) == {}

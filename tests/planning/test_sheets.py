@@ -43,7 +43,7 @@ TABLES = {
     "expected orders": (
         "expected-orders",
         text(
-            ["Ressource", "Tag", "von", "bis", "+Sollwert %", "Abrufstatus"],
+            ["Ressource", "Tag", "von", "bis", "+Sollwert relativ [%]", "Abrufstatus"],
             [WIND, "16.06.2026", "10:00", "12:00", "30", "Bedarf"],
         ),
         {WIND: {"+Sollwert %": numbers((40, None), (8, "30"), (48, None))}},
@@ -97,7 +97,7 @@ def test_a_faulty_cell_is_named_and_nothing_is_drafted(planners):
     gap = desk.upload(text(header, [WIND, day, "00:00", "23:00", "2"]))
 
     assert [(row, column) for row, column, _message in remarks(job)][:2] == [(3, "E (PROD)"), (4, "E (PROD)")]
-    assert "Für 23:00 Uhr fehlt ein Wert" in remarks(gap)[0][2]
+    assert "Für 23:00 Uhr fehlt ein Wert" in remarks(gap, "obstacles")[0][2]
     assert not Draft.objects.exists()
 
 

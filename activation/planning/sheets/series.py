@@ -54,6 +54,11 @@ _BARE = {kinds.PLAN: ("PROD", "MW"), kinds.TRIAL: ("PROD", "MW"), kinds.SENSITIV
 AREA = Column("control_area", _("Regelzone"), cells.Code(CONTROL_AREAS), help=_("Leer: nach den Stammdaten."))
 
 
+def _heading(name: str) -> str:
+    """The column of a series. In a heading, "+Sollwert %" would be read as "+Sollwert" with a wrong unit."""
+    return name.replace("%", "relativ")
+
+
 def _columns(topic: Topic) -> list[Column]:
     document_type, named = topic.document_type, named_kinds(topic.document_type)
     has_element = document_type in (kinds.SENSITIVITIES, kinds.CONSTRAINT)
@@ -69,7 +74,7 @@ def _columns(topic: Topic) -> list[Column]:
     for name, kind in named.items():
         unit = kinds.UNITS[kind.unit]
         number = cells.Number(unit, places=topic.places)
-        columns.append(Column(name, name, number, help=say_lazily(kind.meaning), unit="" if "%" in name else unit))
+        columns.append(Column(_heading(name), _heading(name), number, help=say_lazily(kind.meaning), unit=unit))
     unit = _BARE.get(document_type, ("", ""))[1]
     value = Column("value", _("Sensitivität"), cells.Number(unit, places=topic.places), unit=unit, aliases=("Wert",))
     if has_element:
@@ -125,7 +130,7 @@ class _Reading:
             message = gettext("„%(code)s“ steht nicht in der Liste der Netzelemente.") % {"code": row["element"]}
             raise ValidationError({"element": message})
         subject = element if self.document_type == kinds.CONSTRAINT else row["resource"]
-        values = [(name, name, row[name]) for name in self.named if row[name] is not None]
+        values = [(name, _heading(name), row[_heading(name)]) for name in self.named if row[_heading(name)] is not None]
         if row["value"] is not None:
             values.append((self._name_of_value(row, element), "value", row["value"]))
         for first, last, stretch in self._stretches(row):
@@ -250,9 +255,9 @@ def _export(topic: Topic, scope: Scope) -> Iterator[Values]:
             subject |= {"resource": None, "element": names.get(report.code, report.code)}
         if document_type == kinds.EXPECTED:
             subject |= {"status": first.status, "requester": first.requester and first.requester.mp_id}
-        named = {name: values for name, values in columns.items() if name in named_kinds(document_type)}
+        named = {_heading(name): values for name, values in columns.items() if name in named_kinds(document_type)}
         yield from (subject | row for row in _rows(period, named))
-        for name in sorted(columns.keys() - named.keys()):
+        for name in sorted(columns.keys() - named_kinds(document_type)):
             about = {"resource": name} if document_type == kinds.CONSTRAINT else {"element": names.get(name, name)}
             yield from (subject | about | row for row in _rows(period, {"value": columns[name]}))
 
