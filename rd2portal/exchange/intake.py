@@ -42,6 +42,7 @@ class _File:
         self.document = document
         self.reading = Reading()
         self.resources: list[str] = []
+        self.prepared: object = None
         self.fault: Exception | None = None
         try:
             if document.attempts >= _GIVE_UP_AFTER:
@@ -51,6 +52,7 @@ class _File:
             self.reading = admission.read(document)
             if self.reading.message and self.reading.well_formed:
                 self.resources = resource_codes(self.reading.message.root)
+                self.prepared = registry.prepare(self.reading.message)
         except Exception as error:
             self.fault = error
 
@@ -218,6 +220,7 @@ def _decide(
                 receiver=receiver,
                 directory=directory,
                 now=now,
+                prepared=file.prepared,
             )
             admission.admit(incoming, reading, id_is_new=document.document_id in new_ids)
             handler = registry.handlers.get(document.format)
