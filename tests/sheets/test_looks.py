@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -255,3 +256,12 @@ def test_an_ods_file_cannot_repeat_its_way_past_the_limits():
     content = ods(ods_row("SR-ID"), ods_row("C1", attributes='table:number-rows-repeated="999999999"'))
 
     assert "mehr als 100.000 Zeilen" in error_of(content)
+
+
+def test_rows_without_their_value_are_skipped_with_one_warning_that_names_the_first():
+    columns = [COLUMNS[0], replace(COLUMNS[3], skip_empty=True)]
+
+    table = read_table(text(HEAD, ["A", "1"], ["B", ""], ["C", "-"]), columns)
+
+    assert [row["id"] for row in table.rows] == ["A"]
+    assert [(remark.row, remark.message[:8]) for remark in table.warnings.kept] == [(3, "2 Zeilen")]

@@ -64,8 +64,12 @@ class _ChannelStep(StepPage):
 
         outcomes = [outcome for row in rows for outcome in check(row, now=timezone.now())]
         for outcome in outcomes:
-            level = messages.ERROR if outcome.fault else messages.WARNING if outcome.warning else messages.SUCCESS
-            text = outcome.fault or outcome.warning or _("in Ordnung.")
+            if outcome.fault:
+                level, text = messages.ERROR, outcome.fault
+            elif outcome.warning:
+                level, text = messages.WARNING, outcome.warning
+            else:
+                level, text = messages.SUCCESS, _("in Ordnung.")
             messages.add_message(self.request, level, f"{outcome.step}: {text}")
         return not any(outcome.fault for outcome in outcomes)
 

@@ -52,8 +52,8 @@ def _section(number_format: str, number: Decimal) -> str:
         if condition is None:
             return section
         bound = Decimal(condition[2])
-        relation = "<" if number < bound else ">" if number > bound else "="
-        if relation in condition[1]:
+        holds = {"<": number < bound, "=": number == bound, ">": number > bound}
+        if any(holds[sign] for sign in condition[1]):
             return section
     return "General"
 

@@ -119,9 +119,7 @@ def _text(cell: Any) -> str:
         case "float" | "percentage" | "currency" if not shown.startswith("#"):
             return _numeric(float(cell.get(f"{_OFFICE}value")), shown, percent=kind == "percentage")
         case "date":
-            only_time = re.fullmatch(r"\d\d?:[\d:]+( [AP]M| Uhr)?", shown)
-            number_format = "h" if only_time else "d h" if ":" in shown or not shown else "d"
-            return number_formats.moment(datetime.fromisoformat(cell.get(f"{_OFFICE}date-value")), number_format)
+            return number_formats.moment(datetime.fromisoformat(cell.get(f"{_OFFICE}date-value")), _date_format(shown))
         case "time" if duration := _DURATION.fullmatch(cell.get(f"{_OFFICE}time-value")):
             hours, minutes, seconds = map(float, duration.groups())
             return number_formats.clock(
@@ -150,3 +148,10 @@ def _numeric(value: float, shown: str, *, percent: bool) -> str:
             with_unit = [f"{number_formats.german(each)} {unit}".strip() for each in (exact, rounded.normalize())]
             return Numeric(with_unit[0], with_unit[1], shown)
     return plain if decimals > _MOST_DECIMALS else shown  # The format scales the number, so only the text counts.
+
+
+def _date_format(shown: str) -> str:
+    """A number format with the parts that the cell shows: the time, the day, or both."""
+    if re.fullmatch(r"\d\d?:[\d:]+( [AP]M| Uhr)?", shown):
+        return "h"
+    return "d h" if ":" in shown or not shown else "d"

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from rd2portal.web import units
 from rd2portal.web.sheets.cells import BadCell, CellType, Several, UnitCode, YesNo, quoted, tidy
@@ -37,11 +38,31 @@ class RowReader:
                 marks = {tidy(cell_at(cells, place)).casefold() for _number, cells in lines} - {""}
                 if marks and marks <= set(YesNo.TICKS):
                     self.table.ticked.add(column.key)
+        valueless = []
         for number, cells in lines:
             self._check_alignment(number, cells)
-            for places in [[*self._plain, place] for place in self._across] or [self._plain]:
+            for places in self._layouts():
                 if not any(place in places and _is_blank(cell_at(cells, place)) for place in self._skipping):
                     yield self._row(number, cells, places)
+                elif not self._across:
+                    valueless.append(number)
+        if valueless:
+            self._warn_of_valueless(valueless)
+
+    def _layouts(self) -> list[list[int]]:
+        """The places of each row that a line holds: with a column per plant, say, it holds one for each plant."""
+        if not self._across:
+            return [self._plain]
+        return [[*self._plain, place] for place in self._across]
+
+    def _warn_of_valueless(self, numbers: list[int]) -> None:
+        """Blanks are usual in a table of quarter hours, but one may be a forgotten value."""
+        message = ngettext(
+            "%(n)d Zeile hat keinen Wert und wird übersprungen.",
+            "%(n)d Zeilen, von dieser an, haben keinen Wert und werden übersprungen.",
+            len(numbers),
+        )
+        self.table.warnings.add(self._remark(numbers[0], self._skipping[0], message % {"n": len(numbers)}))
 
     def _settle_decimal_sign(self, lines: Sequence[Line], place: int) -> None:
         """In a column whose other numbers all have a decimal point, 1.500 is one and a half, and 1,500 is in doubt."""

@@ -85,8 +85,12 @@ def _work_on(job: Import) -> None:
         outcome = Outcome(table)  # The stored data have moved on, so there is a new preview.
     if not table.errors.count:
         outcome.try_out(job.importer.plan(table, scope))
-    changes = outcome.counts["new"] + outcome.counts["changed"]
-    state = State.INVALID if table.errors.count else State.READY if changes else State.UNCHANGED
+    if table.errors.count:
+        state = State.INVALID
+    elif outcome.counts["new"] or outcome.counts["changed"]:
+        state = State.READY
+    else:
+        state = State.UNCHANGED
     _finish(job, state, outcome.report() | {"outdated": job.state == State.APPLYING}, outcome.digest)
 
 
