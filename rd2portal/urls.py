@@ -19,6 +19,7 @@ urlpatterns = [
     path("setup/", include("rd2portal.web.firstrun.urls")),
     path("oversight/", include("rd2portal.web.partners.urls")),
     path("operations/", include("rd2portal.operations.urls")),
+    path("downloads/", include("rd2portal.web.downloads.urls")),
     path("sheets/", include("rd2portal.web.sheets.urls")),
     path("api/v1/", include("rd2portal.api_urls")),
     path("exchange/", include("rd2portal.exchange.channels.urls")),

@@ -7,6 +7,7 @@ from django.db import connection
 from django.utils import timezone
 from hypothesis import settings as hypothesis_settings
 
+from tests.migrated import copy_migrated_database
 from tests.services import connect_to_postgres
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -36,6 +37,14 @@ def django_db_modify_db_settings():
     """Each process has a database of its own already."""
     if connection.vendor == "postgresql":
         connect_to_postgres().close()
+
+
+@pytest.fixture(scope="session")
+def django_db_keepdb():
+    """On SQLite the tests start from a migrated copy, which goes with the scratch data folder."""
+    if connection.vendor == "sqlite":
+        copy_migrated_database(connection.settings_dict["TEST"]["NAME"])
+    return connection.vendor == "sqlite"
 
 
 @pytest.fixture

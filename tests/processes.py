@@ -13,6 +13,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from tests.builders import parties
+from tests.migrated import copy_migrated_database
 from tests.services import free_port, program
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -136,7 +137,8 @@ class Installation(ExitStack):
 
     def set_up(self, *hosted):
         """Migrate, and register the invented partners."""
-        self.run("migrate")
+        if not self._copy_database():
+            self.run("migrate")
         rows = [
             f"{mp_id},NDE,{parties.ROLE_OF[getattr(parties, name)]},Muster {name},{'yes' if name in hosted else 'no'}\n"
             for name, mp_id in MP.items()
@@ -144,6 +146,14 @@ class Installation(ExitStack):
         table = self.folder / "partners.csv"
         table.write_text("mp_id,scheme,role,name,hosted\n" + "".join(rows))
         self.run("import_partners", table)
+
+    def _copy_database(self):
+        """Whether the installation has got a migrated embedded database."""
+        database = self.folder / "rd2.sqlite3"
+        if self.env.get("RD2_DATABASE_URL") or database.exists():
+            return False
+        copy_migrated_database(database)
+        return True
 
     def start(self, module, *arguments, port=None):
         command = [sys.executable, "-m", module, *arguments]
@@ -175,6 +185,7 @@ class Installation(ExitStack):
 
     def serve_demo(self):
         """The server, with its `logins`."""
+        self._copy_database()
         server = self.serve("--demo")
         server.logins = dict(re.findall(r"^  (\w+) +(\S+)  ", server.output, re.MULTILINE))
         return server

@@ -154,8 +154,8 @@ def _unit(partners: dict[str, Partner], number: int, technology: str) -> values.
         plant_operator=partners["owner"].party,
         net_power_production=power,
         gross_power=power + Decimal("0.1"),
-        longitude=Decimal(12_000 + number) / 1000,
-        latitude=Decimal(52_000 + number) / 1000,
+        longitude=Decimal(12_000 + number // 10 * 137 % 430 + number % 10 * 6) / 1000,
+        latitude=Decimal(52_000 + (number // 10) ** 2 * 53 % 190 + number % 10 * 3) / 1000,
         **dict[str, Any](unit_type=codes.GENERATOR) | _TECHNOLOGIES[technology][1],
     )
 

@@ -6,7 +6,7 @@ from django.core.management.base import BaseCommand
 from django.db import transaction
 from django.utils import timezone
 
-from rd2portal.demo import cast, story
+from rd2portal.demo import cast, storm, story
 from rd2portal.market.models import Membership, Partner
 from rd2portal.settings.environment import data_file
 
@@ -28,8 +28,12 @@ class Command(BaseCommand):
                         Membership.objects.create(user=user, partner=partners[key], role=role)
                     lines.append(f"  {name:<12} {password}  {what}\n")
                 story.play(partners, timezone.now())
+                storm.play(partners, timezone.now())
                 logins.touch(0o600)
                 logins.write_text("".join(lines), "utf-8")
+        elif logins.exists():
+            with transaction.atomic():
+                storm.renew(timezone.now())
         if logins.exists():
             self.stdout.write(f"Demo logins (user, password):\n{logins.read_text('utf-8')}")
         else:
