@@ -10,6 +10,7 @@ from activation.curves import Curve
 from activation.models import Activation, Draft
 from activation.pages import clock
 from activation.parties import PLANNED_VALUES
+from activation.planning.reading import order_warnings
 from activation.stages import Assessment
 from activation.timeline.folding import cells_of, position_of
 from activation.ways import Way, rated_power_of, resources_in
@@ -37,11 +38,13 @@ def advise(draft: Draft, way: Way, now: datetime) -> Iterator[Finding]:
         yield from _values(curve, index, measures, way.facts, draft.day, way.rated_power)
         if draft.is_order and draft.status == codes.ORDERED:
             yield from _timing(index, measures, way.facts, draft.day, now)
-    has_measure = any(curve.interval_reasons for curve in (draft.order.curves if draft.order else curves))
+    ordered = (draft.order or draft).curves
+    has_measure = any(curve.interval_reasons for curve in ordered)
     if draft.is_order and not draft.replaces_id:
         if not has_measure:
             yield rules.HAS_MEASURE.finding(("series", 0, "quantities"), resource=draft.resource)
         yield from _rivals(draft, way)
+    yield from order_warnings.warnings(draft, way, now)
     if draft.corrects_past and draft.replaces_id:
         yield rules.CORRECTS_PAST.finding(resource=draft.resource)
     if way.takes_transfers and has_measure:

@@ -58,7 +58,9 @@ def _kept(draft: Draft, told: Told) -> dict[int, tuple[Transfer, ...]]:
     if order is None:
         return {}
     kept: dict[int, tuple[Transfer, ...]] = {}
-    for earlier in filter(None, (answer_to(order), order) if informs else (order, answer_to(order))):
+    # The suppliers are told what was confirmed; an answer starts from what was asked.
+    preferred = (answer_to(order), order) if informs else (order, answer_to(order))
+    for earlier in filter(None, preferred):
         said, transfers = instructions_in(earlier.curves, order.curves), earlier.transfers
         for position in range(1, quarter_hours(draft.day) + 1):
             if transfers and said.get(position) == told.get(position):

@@ -114,9 +114,9 @@ def settle(*activations: Activation, travelled: bool = False) -> None:
         for versions in documents:
             _rank(versions)
         for row in rows.values():
-            last_word = [answer for answer in answers.get(row.pk, ()) if answer.current][-1:]
-            row.awaits_response = row.current and row.asks_for_response and not row.refused and not last_word
-            row.deviates = any(drawing.answer_deviates(row, answer, rated_power) for answer in last_word)
+            given = [answer for answer in answers.get(row.pk, ()) if answer.current]
+            row.awaits_response = row.current and row.asks_for_response and not row.refused and not given
+            row.deviates = bool(given) and drawing.answer_deviates(row, given[-1], rated_power)
         _save_flags(row for pk, row in rows.items() if _flags(row) != before[pk])
         orders = [versions for versions in documents if versions[0].is_order]
         for stale in chunks(row.pk for versions in orders for row in versions):

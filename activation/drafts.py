@@ -211,18 +211,20 @@ def save_draft(
     """What is None stays. A draft may break the market's rules; only sending it is refused."""
     draft = DRAFTS.open(actor, draft_id, revision)
     before = DRAFTS.state(draft)
-    draft.process_type, draft.control_area = process_type or draft.process_type, control_area or draft.control_area
+    draft.process_type = process_type or draft.process_type
+    draft.control_area = control_area or draft.control_area
     if planning is not None:
         draft.planning_id, draft.planning_version = planning
     draft.proposes_transfers |= propose_transfers
     curves = draft.curves if curves is None else curves
     # Quarter hours that have elapsed since the draft was saved may come back as stored, or as a page showed them.
-    edited = _edited(draft, curves, transfers)
+    unlike_stored = _edited(draft, curves, transfers)
     freezing.refresh(draft, now)
-    edited &= _edited(draft, curves, transfers)
-    if edited:
+    unlike_shown = _edited(draft, curves, transfers)
+    if edited := unlike_stored & unlike_shown:
         draft.ending = ""
-        draft.corrects_past |= draft.status == codes.ACTIVATED and min(edited) < position_of(draft.day, now)
+        if draft.status == codes.ACTIVATED and min(edited) < position_of(draft.day, now):
+            draft.corrects_past = True
     way = way_of(draft, now)
     if draft.adds and not draft.replaces_id:
         curves = _join(draft, way, curves, standing.standing_order(way, draft.process_type))
@@ -236,7 +238,9 @@ def discard_draft(*, actor: Actor, draft_id: int, now: datetime) -> None:
 
 def blank(way: Way, *, control_area: str = "", **fields: Any) -> Draft:
     """An unsaved draft with all that follows from the way."""
-    planning_id, planning_version = (way.takes_planning and way.facts.planning) or ("", None)
+    planning_id, planning_version = "", None
+    if way.takes_planning and way.facts.planning:
+        planning_id, planning_version = way.facts.planning
     return Draft(
         owner=way.owner,
         document_type=way.step.document_type,
@@ -276,7 +280,9 @@ def store(
     """Save a draft with these values and log it, in the caller's transaction."""
     require_storable(draft, curves, transfers or ())
     curves = [replace(_exact(curve), interval_reasons=by_position(curve.interval_reasons)) for curve in curves]
-    draft.packed_curves = [curve.pack() for curve in (_marked(curves, draft.order) if draft.order else curves)]
+    if draft.order:
+        curves = _marked(curves, draft.order)
+    draft.packed_curves = [curve.pack() for curve in curves]
     past = freezing.past_for(draft, now)
     freezing.freeze(draft, past)
     if transfers is not None:
@@ -285,8 +291,10 @@ def store(
     elif draft.proposes_transfers and not draft.only_ends:
         draft.packed_transfers = [transfer.pack() for transfer in balancing.propose(draft, way).transfers]
     freezing.freeze(draft, past)  # Once more, for the schedules.
-    action = SAVED if draft.pk else CREATED
-    draft.revision += bool(draft.pk)
+    action = CREATED
+    if draft.pk:
+        action = SAVED
+        draft.revision += 1
     draft.changed_at, draft.changed_by = now, actor.user
     draft.save()
     action.record(draft, actor=actor, owner_id=draft.owner_id, now=now, before=before, after=DRAFTS.state(draft))

@@ -57,13 +57,16 @@ def _check_group(value: ActivationDocument, facts: Facts, owner: Partner) -> Ite
     groups = {group for member in planned for group in balanced_in(member)}
     named = [{schedule.in_party, schedule.out_party} for schedule in value.schedules]
     withdrawn = value.document_type == codes.ORDER and not any(series.interval_reasons for series in value.series)
-    for group in () if withdrawn else sorted(groups.difference(*named)):
-        yield rules.GROUP_SCHEDULES.finding(("schedules",), resource=resource, expected=group)
+    if not withdrawn:
+        for group in sorted(groups.difference(*named)):
+            yield rules.GROUP_SCHEDULES.finding(("schedules",), resource=resource, expected=group)
     if len(members) < len(set(facts.members)) or not all(member.balance_groups for member in planned):
         return
-    if named and not planned:
-        yield rules.SCHEDULE_MODEL.finding(("schedules", 0), resource=resource)
-    for index, pair in enumerate(named if planned else ()):
+    if not planned:
+        if named:
+            yield rules.SCHEDULE_MODEL.finding(("schedules", 0), resource=resource)
+        return
+    for index, pair in enumerate(named):
         if all(group not in pair for member in planned for _supplier, group in member.balance_groups):
             yield rules.GROUP_SCHEDULE_FOREIGN.finding(
                 ("schedules", index, "in_party"),

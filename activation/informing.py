@@ -86,9 +86,10 @@ def _confirmed(order: Activation) -> _Confirmed:
     """By the answer to this version; where a quarter hour ran under an earlier one, by the answer to that."""
     found: _Confirmed = {}
     answer = answer_to(order)
-    for curve in answer.curves if answer else ():
-        for position, value in enumerate(curve.quantities, 1):
-            found[curve.direction, position] = curve.business_type, curve.unit, value
+    if answer:
+        for curve in answer.curves:
+            for position, value in enumerate(curve.quantities, 1):
+                found[curve.direction, position] = curve.business_type, curve.unit, value
     earlier = Activation.objects.versions_of(order).exclude(pk=order.pk)
     for span in OrderedSpan.objects.filter(order__in=earlier).as_ordered():
         if span.confirmed is not None:

@@ -147,7 +147,7 @@ def by_position(reasons: Iterable[IntervalReason]) -> tuple[IntervalReason, ...]
     return tuple(sorted(reasons, key=lambda reason: reason.position))
 
 
-def stretches(curve: Curve, day: date) -> list[Measure]:
+def measures_in(curve: Curve, day: date) -> list[Measure]:
     """Each run of quarter hours with one value and one reason."""
     marks, start, found = curve.marks, midnight(day), []
     cells = ((value, marks.get(position)) for position, value in enumerate(curve.quantities, 1))

@@ -6,7 +6,8 @@ from typing import Any
 
 from django.conf import settings
 from django.db import models
-from django.db.models import F, Q
+from django.db.models import Exists, F, OuterRef, Q
+from django.db.models.functions import Coalesce
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -94,6 +95,27 @@ class ActivationQuerySet(OwnedQuerySet["Activation"]):
     def to_answer(self, today: date) -> "ActivationQuerySet":
         """The orders that their owner has yet to answer."""
         return self.awaiting_response(today).filter(outgoing=False, addressee=F("owner__mp_id"))
+
+    def not_passed_on(self, now: datetime) -> "ActivationQuerySet":
+        """Later versions of orders, where what the owner has derived from an earlier one still says otherwise.
+
+        That is an order which runs on beyond the request's new end, or the information for the suppliers.
+        """
+        derived = Draft.objects.filter(
+            source__identification=OuterRef("identification"),
+            source__peer=OuterRef("peer"),
+            source__owner=OuterRef("owner"),
+            source__outgoing=OuterRef("outgoing"),
+            source__current=False,
+            sent__current=True,
+            sent__withdraws=False,
+            sent__ends_at__isnull=False,
+        )
+        information = derived.filter(source__outgoing=True)
+        running = derived.filter(source__outgoing=False, sent__ends_at__gt=now, sent__ends_at__lte=F("source__ends_at"))
+        too_long = running.filter(sent__ends_at__gt=Coalesce(OuterRef("ends_at"), now))
+        changed = self.filter(day__gte=german_day(now), document_type=codes.ORDER, current=True, version__gt=1)
+        return changed.filter(Exists(information) | Exists(too_long))
 
 
 class Activation(Content):
@@ -264,9 +286,6 @@ class OrderedSpan(models.Model):
 
     def __str__(self) -> str:
         return f"{self.resource} {timezone.localtime(self.starts_at):%d.%m.%Y %H:%M}"
-
-
-Stretch = OrderedSpan
 
 
 class DraftQuerySet(OwnedQuerySet["Draft"]):

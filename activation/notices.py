@@ -1,6 +1,7 @@
-"""E-mail about orders that await their answer."""
+"""E-mail about orders that await their answer, or whose change has not been passed on."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 from django.db.models import Q
@@ -31,8 +32,20 @@ def unanswered_orders(now: datetime) -> Iterator[Line]:
             yield _line(order, title, order.addressee, directory)
 
 
+def changes_not_passed_on(now: datetime) -> Iterator[Line]:
+    """A withdrawal awaits no answer, so nothing else would tell the operator that its plants still follow."""
+    directory = Directory()
+    received = Activation.objects.filter(owner__in=alerts.listening(), outgoing=False)
+    for order in received.not_passed_on(now).order_by("pk"):
+        title = _("Abruf für %(resource)s endet früher, Ihre abgeleiteten Abrufe laufen weiter")
+        line = _line(order, title % {"resource": order.resource}, order.author, directory)
+        yield replace(line, key=f"pass on {order.pk}")
+
+
 def _line(order: Activation, title: str, peer: str, directory: Directory) -> Line:
-    span = f"{display.instant(order.starts_at)} – {display.instant(order.ends_at)}"
+    span = display.day(order.day)
+    if order.starts_at:
+        span = f"{display.instant(order.starts_at)} – {display.instant(order.ends_at)}"
     contacts = (contact.brief for contact in directory.contacts_of(peer))
     return Line(
         owner_id=order.owner_id,

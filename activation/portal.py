@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from activation import release
 from activation.curves import Curve, Transfer
 from activation.models import Activation, OrderedSpan
+from activation.notices import changes_not_passed_on, unanswered_orders
 from activation.pages import series, wording
 from activation.pages.listing import ACTIVATIONS
 from activation.parties import may_request
@@ -22,6 +23,7 @@ from rd2portal.formats.days import german_day
 from rd2portal.formats.message import Message
 from rd2portal.formats.parties import Role
 from rd2portal.formats.versions import ACTIVATION
+from rd2portal.market import notices
 from rd2portal.market.access import Actor, Right
 from rd2portal.web import display, registry
 from rd2portal.web.registry import Button, Item, NavEntry, ReadableView, Section, Tile
@@ -43,6 +45,14 @@ def _tiles(actor: Actor, now: datetime) -> Iterator[Tile]:
         title=_("Zu beantwortende Abrufe"),
         url=f"{url}?open=on",
         icon="lightning-charge",
+        tone="danger",
+    )
+    yield Tile.of(
+        _visible(actor).not_passed_on(now).order_by("day"),
+        wording.item,
+        title=_("Geändert, aber nicht weitergegeben"),
+        url=f"{url}?not_passed_on=on",
+        icon="exclamation-triangle",
         tone="danger",
     )
     yield Tile.of(
@@ -119,5 +129,6 @@ registry.navigation += [
 registry.tile_providers.append(registry.TileProvider(_tiles, order=8))
 registry.readable_views[ACTIVATION] = ReadableView("activation/readable.html", _readable)
 registry.related_links[ACTIVATION] = _related
+notices.watchers += [unanswered_orders, changes_not_passed_on]
 hooks.resource_buttons.append(_resource_buttons)
 hooks.resource_cards.append(_resource_cards)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cache, partial
+from functools import cache
 
 from django.db.models import Q
 
@@ -57,9 +57,12 @@ def pair_up(ordered: Sequence[Curve], confirmed: Sequence[Curve]) -> list[Compar
     return [Comparison(curve, by_direction.get(curve.direction)) for curve in ordered]
 
 
-def deviations(order: Activation, confirmed: Sequence[Curve]) -> list[Place]:
-    """The measures for which an answer gives another value, in whichever unit, with or without A44."""
-    rated = cache(partial(rated_power, order))
+def deviations(order: Activation, confirmed: Sequence[Curve], known_power: Decimal | None = None) -> list[Place]:
+    """The measures for which an answer gives another value, in whichever unit, with or without A44.
+
+    Without `known_power`, the rated power is looked up where the units differ.
+    """
+    rated = cache(lambda: known_power or rated_power(order))
     cells = folding.cells_of(order.curves).items()
     return [place for place, cell in cells if folding.deviates(cell, folding.confirmation(confirmed, place), rated)]
 

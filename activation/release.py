@@ -16,6 +16,7 @@ from activation.advice import advise
 from activation.drafts import Drafts
 from activation.models import Activation, Draft
 from activation.pages import wording
+from activation.planning.reading import order_warnings
 from activation.queries import last_answer
 from activation.stages import Assessment, assess
 from activation.timeline import freezing
@@ -62,7 +63,8 @@ def preview_draft(*, actor: Actor, draft_id: int, now: datetime) -> DraftPreview
 def preview(draft: Draft, now: datetime, directory: Directory | None = None) -> DraftPreview:
     """Everything that the receiver would object to, as far as the owner's books can tell."""
     freezing.refresh(draft, now)
-    way, directory = way_of(draft, now), directory or Directory()
+    directory = directory or Directory()
+    way = way_of(draft, now, directory)
     value = _compose(draft, way, directory, now)
     assessment = assess(value, way.version, draft.owner, directory)
     if draft.control_area:
@@ -124,7 +126,7 @@ class ActivationFlow(Drafts):
         directory, lines, composable = Directory(), [], []
         for draft in drafts:
             try:
-                checked = _checked(draft, directory, now)
+                checked = preview_to_send(draft, directory, now)
             except Refused as refusal:
                 lines.append(Line(draft=draft, title=str(draft), gist=_gist(draft), refusal=str(refusal)))
                 continue
@@ -140,24 +142,28 @@ class ActivationFlow(Drafts):
                     content=checked.content,
                 )
             )
-        return Review(lines=lines, totals=totals(composable, now), refusal=_clash(drafts))
+        together = _findings_together([draft for draft, _way in composable], directory, now)
+        return Review(lines=lines, totals=totals(composable, now), findings=together, refusal=_clash(drafts))
 
     def release(self, actor: Actor, drafts: Sequence[Draft], now: datetime) -> list[Parcel]:
         """The days of one measure are approved together."""
-        if clash := _clash([draft for draft in drafts if not draft.sent_id]):
+        unsent, directory = [draft for draft in drafts if not draft.sent_id], Directory()
+        if clash := _clash(unsent):
             raise Refused(clash)
+        together = _findings_together(unsent, directory, now)
+        if any(finding.is_error for finding in together):
+            raise NotConformant(together)
         measures: dict[UUID, list[Draft]] = defaultdict(list)
-        for draft in drafts:
+        for draft in unsent:
             measures[draft.batch].append(draft)
-        directory, parcels = Directory(), []
+        parcels = []
         for days in measures.values():
-            unsent = sorted((draft for draft in days if not draft.sent_id), key=lambda draft: draft.day)
-            documents, warnings = [], []
-            for draft in unsent:
-                checked = _checked(draft, directory, now)
+            documents, warnings = [], list(together)
+            for draft in sorted(days, key=lambda draft: draft.day):
+                checked = preview_to_send(draft, directory, now)
                 documents.append(_send(draft, checked, actor, now))
                 warnings += checked.findings
-            parcels.append(Parcel(documents, [draft.pk for draft in unsent], warnings))
+            parcels.append(Parcel(documents, [draft.pk for draft in days], warnings))
         return parcels
 
 
@@ -165,7 +171,15 @@ FLOW = ActivationFlow()
 
 
 def _gist(draft: Draft) -> str:
-    return f"{wording.kind(draft)}: {wording.gist(draft)}"
+    if draft.only_ends:
+        return wording.ending(draft)
+    return f"{wording.kind(draft)}: {wording.whole(draft)}"
+
+
+def _findings_together(drafts: Sequence[Draft], directory: Directory, now: datetime) -> list[Finding]:
+    """What no draft does by itself: breaking a grid constraint between them."""
+    ordering = [draft for draft in drafts if not draft.only_ends]
+    return weigh(order_warnings.together(ordering, now), directory.severities)
 
 
 def _clash(drafts: Sequence[Draft]) -> str:
@@ -181,8 +195,8 @@ def _clash(drafts: Sequence[Draft]) -> str:
     return ""
 
 
-def _checked(draft: Draft, directory: Directory, now: datetime) -> DraftPreview:
-    """The preview of a draft that nothing has overtaken."""
+def preview_to_send(draft: Draft, directory: Directory, now: datetime) -> DraftPreview:
+    """The preview of a draft that nothing has overtaken. Raises Refused for any other."""
     _require_up_to_date(draft)
     composed = preview(draft, now, directory)
     if composed.conformant and draft.replaces and draft.replaces.peer != composed.way.receiver.mp_id:
@@ -249,11 +263,13 @@ def _compose(draft: Draft, way: Way, directory: Directory, now: datetime) -> Act
         )
         for number, transfer in enumerate(draft.transfers, 1)
     )
+    if previous:
+        document_id, version = previous.identification, numbering.next_version(previous.document)
+    else:
+        document_id, version = sending.new_document_id(_PREFIXES[draft.document_type], now), 1
     return ActivationDocument(
-        document_id=previous.identification
-        if previous
-        else sending.new_document_id(_PREFIXES[draft.document_type], now),
-        version=numbering.next_version(previous.document) if previous else 1,
+        document_id=document_id,
+        version=version,
         document_type=draft.document_type,
         process_type=draft.process_type,
         created_at=now.replace(microsecond=0),

@@ -13,8 +13,8 @@ from django.utils.translation import gettext_lazy as _
 
 from activation import drafts, followups, release
 from activation.curves import Curve
-from activation.measures import Measure, apply, days_of, idle_curve, stretches
-from activation.models import Activation, Draft
+from activation.measures import Measure, apply, days_of, idle_curve, measures_in
+from activation.models import ORDERED_STATES, Activation, Draft
 from activation.pages import clock
 from activation.pages.series import sentences
 from activation.timeline.standing import merged, standing_order
@@ -112,9 +112,9 @@ COLUMNS = (
 
 def _export(scope: Scope) -> Iterator[Values]:
     orders = _orders(scope).filter(day__range=(scope.first_day, scope.last_day)).order_by("day", "resource", "pk")
-    for order in orders.iterator():
-        for curve in order.curves:
-            for measure in stretches(curve, order.day):
+    for order in orders.prefetch_related("timeline").iterator(chunk_size=500):
+        for curve in _exported_curves(order):
+            for measure in measures_in(curve, order.day):
                 start, end = clock.span(measure.start, measure.end).split("–")
                 yield {
                     **{name: getattr(order, name) for name in ("resource", "day", "status", "identification")},
@@ -124,6 +124,19 @@ def _export(scope: Scope) -> Iterator[Values]:
                     "value": measure.value,
                     "reason": measure.reason,
                 }
+
+
+def _exported_curves(order: Activation) -> Sequence[Curve]:
+    """Our own versions repeat their past. A partner's need not, so the timeline speaks for them."""
+    if order.outgoing:
+        return order.curves
+    curves: dict[tuple[str, str, str], Curve] = {}
+    for span in order.timeline.all():
+        if span.state in ORDERED_STATES:
+            mode = span.business_type, span.unit, span.direction
+            measure = Measure(span.starts_at, span.ends_at, span.value, span.reason)
+            curves[mode] = apply(curves.get(mode) or idle_curve(order.day, *mode), order.day, measure)
+    return list(curves.values())
 
 
 def _orders(scope: Scope) -> Any:
@@ -223,7 +236,7 @@ def _curves(table: Table, entries: list[Entry], day: date, way: Callable[[], Way
             table.error(row.number, "direction", _("Diese Richtung gehört zur anderen Art der Vorgabe."))
         elif (curve.business_type, curve.unit) != (kind, row["unit"]):
             table.error(row.number, "unit", _("Ein Tag hat je Richtung nur eine Einheit und eine Art der Vorgabe."))
-        elif any(old.start < measure.end and measure.start < old.end for old in stretches(curve, day)):
+        elif any(old.start < measure.end and measure.start < old.end for old in measures_in(curve, day)):
             table.error(row.number, "start", _("Die Maßnahmen überschneiden sich."))
         else:
             try:
@@ -279,7 +292,8 @@ def _change(table: Table, row: Row, day: date, curves: list[Curve], way: Callabl
         if previous is None:
             message = _("Für diese Ressource gilt am %(day)s kein Abruf mit dieser Dokument-ID.")
             raise Refused(message % {"day": display.day(day)})
-        known = any(_meaning(each.curves) == _meaning(curves) for each in [previous, *unsent])
+        said_before = [_exported_curves(previous), *(each.curves for each in (previous, *unsent))]
+        known = _meaning(curves) in map(_meaning, said_before)
         after, save = curves, partial(_replace, previous, curves, scope)
     else:
         standing = standing_order(way())

@@ -31,13 +31,14 @@ def require_storable(draft: Draft, curves: Sequence[Curve], transfers: Sequence[
         )
     listed = [
         (draft.process_type, codes.PROCESS_TYPES),
-        *([(draft.control_area, CONTROL_AREAS)] if draft.control_area else []),
         *((curve.business_type, codes.BUSINESS_TYPES) for curve in curves),
         *((curve.unit, codes.UNITS) for curve in curves),
         *((curve.direction, codes.DIRECTIONS) for curve in curves),
         *((reason.code, codes.INTERVAL_REASONS) for reason in reasons),
         *((reason.code, codes.SERIES_REASONS) for curve in curves for reason in curve.reasons),
     ]
+    if draft.control_area:
+        listed.append((draft.control_area, CONTROL_AREAS))
     for code, known in listed:
         if code not in known:
             raise Refused(

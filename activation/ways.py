@@ -166,9 +166,9 @@ def ways_for(*, actor: Actor, owner: Partner, resource: str, day: date, now: dat
     return order_ways(owner, require_facts(owner, resource, day, directory), day, directory, now)
 
 
-def way_of(draft: Draft, now: datetime) -> Way:
+def way_of(draft: Draft, now: datetime, directory: Directory | None = None) -> Way:
     """Raises Refused where the master data have changed so that the draft's step is no longer open."""
-    directory = Directory()
+    directory = directory or Directory()
     if draft.only_ends:
         return _ending_way(draft, directory, now)
     facts = require_facts(draft.owner, draft.resource, draft.day, directory)

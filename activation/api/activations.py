@@ -14,37 +14,28 @@ from activation.api import shapes
 from activation.api.drafts import AtOnce, show_drafts
 from activation.followups import FOLLOW_UPS, Derivation, in_full
 from activation.models import Activation
+from activation.pages.filters import ActivationFilter
 from activation.release import batch_of
-from rd2portal.exchange.models import Status
-from rd2portal.exchange.outcome import Outcome, among
-from rd2portal.formats.activation import codes
-from rd2portal.web.api.fields import Day, Id, Instant, MpId
-from rd2portal.web.api.paging import ListQuery
+from rd2portal.web.api.fields import Instant
+from rd2portal.web.api.filters import FilteredQuery
 from rd2portal.web.api.views import Collection
 
 
-class ActivationQuery(ListQuery):
+class ActivationQuery(FilteredQuery):
+    filterset = ActivationFilter
     orderings = {"id": "pk", "day": "day"}
-
-    owner = MpId(source="owner__mp_id")
-    peer = MpId(help_text="The other party.")
-    resource = serializers.CharField(max_length=16)
-    day = Day()
-    day_from = Day(source="day__gte")
-    day_before = Day(source="day__lt")
-    document_type = serializers.ChoiceField(list(codes.TYPES))
-    document_id = serializers.CharField(max_length=35, source="identification")
-    document = Id(source="document__pk", help_text="The `id` of its document, as the feed of changes gives it.")
-    document_status = serializers.ChoiceField(Status.values, source="document__status")
-    order = Id(help_text="The `id` of the order answered.")
-    outgoing = serializers.BooleanField()
-    current = serializers.BooleanField(help_text="The highest version that is in effect.")
-    awaits_response = serializers.BooleanField()
-    outcome = serializers.ChoiceField(Outcome.values, help_text="Of the worst hop.")
-    deviates = serializers.BooleanField(help_text="The last answer gives other values, with or without A44.")
-
-    def filter_outcome(self, rows: Any, wanted: str) -> Any:
-        return rows.filter(among([wanted], "document__"))
+    help_texts = {
+        "q": "Part of the resource's name or ID.",
+        "peer": "The other party.",
+        "document": "The `id` of its document, as the feed of changes gives it.",
+        "order": "The `id` of the order answered.",
+        "current": "The highest version that is in effect.",
+        "outcome": "Of the worst hop.",
+        "status": "Another name for `outcome`.",
+        "open": "Awaits its response, and is for today or later.",
+        "deviates": "The last answer gives other values, with or without A44.",
+        "not_passed_on": "Changed or ended, while what was derived from an earlier version still says otherwise.",
+    }
 
 
 class Withdrawing(AtOnce):

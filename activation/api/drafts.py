@@ -15,11 +15,12 @@ from activation import drafts, release
 from activation.api import shapes
 from activation.measures import Measure
 from activation.models import Draft
+from activation.pages.filters import DraftFilter
 from rd2portal.exchange.drafts.flow import Sent
 from rd2portal.formats.activation import codes
 from rd2portal.formats.codes import CONTROL_AREAS
 from rd2portal.web.api.fields import Day, Id, MpId, Strict, acting_partner
-from rd2portal.web.api.paging import ListQuery
+from rd2portal.web.api.filters import FilteredQuery
 from rd2portal.web.api.values import Value
 from rd2portal.web.api.views import Endpoint
 from rd2portal.web.drafts.api import DraftEndpoint, SeenRevision
@@ -74,10 +75,9 @@ class ActivationDraftChange(_Header):
     propose_schedules = serializers.BooleanField(source="propose_transfers", default=False)
 
 
-class ActivationDraftQuery(ListQuery):
-    owner = MpId(source="owner__mp_id")
-    resource = serializers.CharField(max_length=16)
-    day = Day()
+class ActivationDraftQuery(FilteredQuery):
+    filterset = DraftFilter
+    help_texts = {"q": "Part of the resource's name or ID."}
 
 
 def show_drafts(view: Endpoint, made: Sequence[Draft], *, send: bool, skipped: Mapping[str, str]) -> Response:

@@ -108,21 +108,21 @@ class Composer:
         self.kind.fields["mode"] = mode_field(modes)
         typed = {name: data.get(f"measure-{name}", "") for name in ("start", "end", "value")}
         self.measure = MeasureForm(self.way, self.mode, data if bound else None, typed)
-        self.head = HeadForm(self.way, data if bound else None)
+        self.head = HeadForm(self.way, data if bound else None, _typed_head(kept, self.way))
         self.is_stale = bound and not kept
 
     def parts(self) -> list[forms.BaseForm]:
-        return [self.subject, *([self.kind, self.measure, self.head] if self.way else [])]
+        if self.way is None:
+            return [self.subject]
+        return [self.subject, self.kind, self.measure, self.head]
 
     def problems(self) -> list[Problem]:
-        return [
-            Problem("", str(error))
-            if name not in form.fields
-            else Problem(form[name].auto_id, f"{form[name].label}: {error}")
-            for form in self.parts()
-            for name, errors in form.errors.items()
-            for error in errors
-        ]
+        found = []
+        for form in self.parts():
+            found += [Problem("", str(error)) for error in form.non_field_errors()]
+            for field in form:
+                found += [Problem(field.auto_id, f"{field.label}: {error}") for error in field.errors]
+        return found
 
     def draft(self, *, for_grid: bool) -> list[Draft]:
         assert self.way
@@ -153,6 +153,14 @@ class Composer:
                 add_error(self.head, name, say(finding.message))
             else:
                 add_error(self.measure, "value" if "quantities" in finding.field else "__all__", say(finding.message))
+
+
+def _typed_head(data: QueryDict, way: Way) -> dict[str, Any]:
+    """What the clerk has entered beside the measure. Planning data are those of one day, and go with it."""
+    names = ["process_type", "control_area"]
+    if data.get("chosen_on") == way.day.isoformat():
+        names += ["planning_id", "planning_version"]
+    return {name: data[name] for name in names if data.get(name)}
 
 
 class ComposePage(Page):

@@ -15,12 +15,15 @@ from activation.models import Activation, Draft
 from activation.pages import day, wording
 from activation.pages.listing import ACTIVATIONS, named
 from activation.queries import answer_to
+from rd2portal.formats.parties import Role
+from rd2portal.market.access import Right
 from rd2portal.web.documents.detail import verdict
 from rd2portal.web.drafts.selection import review_url
 from rd2portal.web.registry import Item
 from rd2portal.web.views import ActionView, ObjectPage
 from stammdaten.models import Resource
 from stammdaten.queries import facts_on
+from stammdaten.values import CR
 
 _RELATED = 30
 
@@ -35,6 +38,12 @@ class ActivationPage(ObjectPage[Activation]):
         now, rated_power = timezone.now(), facts.rated_power if facts else None
         start, end = activation.starts_at or now, activation.ends_at or now
         offered = followups.offered(activation, self.request.actor, now)
+        is_operators_order = (
+            activation.is_order
+            and activation.current
+            and activation.owner.role == Role.GRID_OPERATOR
+            and self.request.actor.may(Right.EDIT, activation.owner_id)
+        )
         versions = Activation.objects.versions_of(activation).order_by("-pk").values_list("pk", "version")[:_RELATED]
         following = Q(order=activation) | Q(source=activation) | Q(replaces=activation)
         unsent = named(Draft.objects.unsent().filter(following, owner=activation.owner_id).select_related("order"))
@@ -50,6 +59,9 @@ class ActivationPage(ObjectPage[Activation]):
             warnings=document.findings,
             is_running=start <= now < end,
             is_over=end <= now,
+            not_passed_on=Activation.objects.filter(pk=activation.pk).not_passed_on(now).exists(),
+            may_tell_operators=is_operators_order and (activation.outgoing or "members" in offered),
+            may_start_measure="members" in offered and activation.kind == CR and now < end,
             **day.context(activation, rated_power),
             **verdict(document, self.request.actor),
             offered=[(name, FOLLOW_UPS[name].label) for name in offered],

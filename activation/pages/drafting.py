@@ -14,6 +14,7 @@ from activation.pages import series, wording
 from activation.pages.editor import Editor
 from activation.ways import way_of
 from rd2portal.market.access import Right
+from rd2portal.market.directory import Directory
 from rd2portal.market.errors import Outdated, Refused
 from rd2portal.web.documents.source import excerpt
 from rd2portal.web.documents.wording import sent_message
@@ -31,7 +32,7 @@ class _DraftPage(ObjectPage[Draft]):
             return HttpResponseRedirect(self.object.sent.get_absolute_url())
         try:
             return self.page()
-        except Refused as refusal:  # The master data have changed under the draft.
+        except Refused as refusal:  # The master data or the order have changed under the draft.
             self.template_name = "activation/draft.html"
             return self.show(refusal=str(refusal))
 
@@ -87,13 +88,14 @@ class PreviewPage(_DraftPage):
     def page(self) -> HttpResponse:
         days: list[dict[str, Any]] = []
         for draft in release.batch_of(self.object):
-            checked = release.preview(draft, timezone.now())
+            checked = release.preview_to_send(draft, Directory(), timezone.now())
             if not checked.conformant:
                 return HttpResponseRedirect(f"{draft.get_absolute_url()}?check=1")
             days.append(
                 {
                     "draft": draft,
                     "checked": checked,
+                    "ending": wording.ending(draft) if draft.only_ends else "",
                     "source": excerpt(checked.content, []) if draft.pk == self.object.pk else None,
                     **wording.drawn(draft, None, checked.way.rated_power),
                 }

@@ -193,19 +193,20 @@ class Editor:
     def mark(self, findings: Iterable[Finding]) -> None:
         groups: dict[object, Any] = {"series": self.curves, "schedules": self.transfers}
         for finding in findings:
-            group, index, name, row = (*finding.field, None, None, None, None)[:4]
+            steps = iter(finding.field)
+            group, index, name, row = (next(steps, None) for _level in range(4))
+            own_field = "mode" if name in ("business_type", "unit", "direction") else str(name)
             part = groups[group][index] if group in groups and isinstance(index, int) else None
             message = say(finding.message)
             if part and name == "quantities" and isinstance(row, int) and row < len(self.times):
-                (part.values.errors if finding.is_error else part.values.warnings)[row] = message
+                remarks = part.values.errors if finding.is_error else part.values.warnings
+                remarks[row] = message
             elif not finding.is_error:
                 continue
             elif head_field := self.head.field_for(finding):
                 add_error(self.head, head_field, message)
-            elif (
-                part and (own := "mode" if name in ("business_type", "unit", "direction") else name) in part.form.fields
-            ):
-                add_error(part.form, str(own), message)
+            elif part and own_field in part.form.fields:
+                add_error(part.form, own_field, message)
             else:
                 self.messages.append(message)
 

@@ -29,13 +29,11 @@ def mode_of(curve: Curve) -> Mode:
 
 def modes_of(way: Way) -> list[Mode]:
     """The usual one first."""
-    possible = (
-        (business_type, unit, direction)
-        for business_type, units in way.units.items()
-        for unit in units
-        for direction in (way.directions if business_type == codes.SET_POINT else (codes.DOWN, codes.UP))
-    )
-    return list(dict.fromkeys([(way.business_type, way.unit, way.direction), *possible]))
+    modes = [(way.business_type, way.unit, way.direction)]
+    for business_type, units in way.units.items():
+        directions = way.directions if business_type == codes.SET_POINT else (codes.DOWN, codes.UP)
+        modes += [(business_type, unit, direction) for unit in units for direction in directions]
+    return list(dict.fromkeys(modes))
 
 
 def mode_field(modes: Iterable[Mode]) -> forms.TypedChoiceField:

@@ -3,11 +3,9 @@
 from datetime import datetime
 from typing import Any
 
-import django_filters
 import django_tables2 as tables
 from django.contrib import messages
 from django.db.models import OuterRef, Q, QuerySet, Subquery
-from django.forms import CheckboxInput
 from django.urls import reverse_lazy
 from django.utils import timezone
 from django.utils.html import conditional_escape, format_html_join
@@ -16,16 +14,16 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from activation import followups, release
-from activation.models import Activation, Draft, type_choices
+from activation.models import Activation, Draft
 from activation.pages import wording
+from activation.pages.filters import ActivationFilter, DraftFilter
 from rd2portal.exchange import outcome
-from rd2portal.exchange.outcome import Outcome
 from rd2portal.market.access import Actor
 from rd2portal.market.errors import Refused
 from rd2portal.web import display
 from rd2portal.web.drafts.pages import DraftListPage
 from rd2portal.web.drafts.selection import review_url
-from rd2portal.web.lists import BulkAction, DayFilter, ListPage, OwnerFilter, PeerFilter
+from rd2portal.web.lists import BulkAction, ListPage
 from rd2portal.web.registry import Button
 from rd2portal.web.tables import (
     CodeColumn,
@@ -42,10 +40,12 @@ _NEW = Button(_("Neuer Abruf"), reverse_lazy("activation:create"), primary=True)
 
 
 def named(rows: QuerySet[Any]) -> QuerySet[Any]:
-    """With `resource_name`, as the owner's master data give it on the day."""
+    """With `resource_name` and `resource_power`, as the owner's master data give them on the day."""
     day = OuterRef("day")
     states = State.objects.filter(owner=OuterRef("owner"), code=OuterRef("resource"), starts__lte=day, ends__gt=day)
-    return rows.annotate(resource_name=Subquery(states.values("name")[:1]))
+    return rows.annotate(
+        resource_name=Subquery(states.values("name")[:1]), resource_power=Subquery(states.values("rated_power")[:1])
+    )
 
 
 ACTIVATIONS = named(
@@ -53,33 +53,6 @@ ACTIVATIONS = named(
     .defer("document__packed", "document__routing")
     .prefetch_related("timeline")
 )
-
-
-class _Filter(django_filters.FilterSet):
-    q = django_filters.CharFilter(label=_("Ressource"), method="by_resource", max_length=100)
-    day = DayFilter(label=_("Liefertag"))
-    document_type = django_filters.ChoiceFilter(label=_("Art"), choices=type_choices)
-    owner = OwnerFilter()
-
-    def by_resource(self, rows: Any, _name: str, text: str) -> QuerySet[Any]:
-        codes = State.objects.permitted(self.request.actor).search(text).values_list("code", flat=True)
-        return rows.filter(Q(resource__in=[text.upper(), *codes[:500]]))
-
-
-class ActivationFilter(_Filter):
-    peer = PeerFilter("peer")
-    status = django_filters.ChoiceFilter(label=_("Status"), choices=Outcome.choices, method="by_outcome")
-    open = django_filters.BooleanFilter(label=_("Antwort offen"), method="only_open", widget=CheckboxInput)
-    deviates = django_filters.BooleanFilter(label=_("Antwort weicht ab"), method="only_deviating", widget=CheckboxInput)
-
-    def by_outcome(self, rows: Any, _name: str, wanted: str) -> QuerySet[Any]:
-        return rows.filter(outcome.among([wanted], "document__"))
-
-    def only_deviating(self, rows: Any, _name: str, ticked: bool) -> QuerySet[Any]:
-        return rows.filter(deviates=True) if ticked else rows
-
-    def only_open(self, rows: Any, _name: str, ticked: bool) -> QuerySet[Any]:
-        return rows.awaiting_response(display.today()) if ticked else rows
 
 
 class _Table(Table):
@@ -96,10 +69,13 @@ class _Table(Table):
 
     def render_gist(self, record: Any) -> str:
         version = f" · v{record.version}" if getattr(record, "version", 1) > 1 else ""
-        return display.with_note(conditional_escape(self.value_gist(record)), wording.kind(record) + version)
+        return display.with_note(conditional_escape(self.brief(record)), wording.kind(record) + version)
+
+    def brief(self, record: Any) -> str:
+        return wording.gist(record)
 
     def value_gist(self, record: Any) -> str:
-        return wording.gist(record)
+        return wording.whole(record)
 
 
 class ActivationTable(_Table):
@@ -127,8 +103,11 @@ class ActivationTable(_Table):
     def value_ack(self, record: Activation) -> str:
         return str(outcome.of(record.document).label)
 
-    def value_gist(self, record: Activation) -> str:
+    def brief(self, record: Activation) -> str:
         return wording.in_force(record)
+
+    def value_gist(self, record: Activation) -> str:
+        return wording.in_force(record, abridged=False)
 
     def render_outgoing(self, value: bool) -> str:
         return gettext("Ausgang") if value else gettext("Eingang")
@@ -137,13 +116,12 @@ class ActivationTable(_Table):
         return wording.standing_badge(record)
 
 
-def _confirm(order: Activation, actor: Actor, now: datetime) -> None:
-    draft = followups.draft_response(actor=actor, activation_id=order.pk, curves=followups.in_full(order), now=now)
-    release.send_draft(actor=actor, draft_id=draft.pk, now=now)
+def _draft_confirmation(order: Activation, actor: Actor, now: datetime) -> Draft:
+    return followups.draft_response(actor=actor, activation_id=order.pk, curves=followups.in_full(order), now=now)
 
 
-def _withdraw(order: Activation, actor: Actor, now: datetime) -> Draft:
-    return followups.draft_withdrawal(actor=actor, activation_id=order.pk, now=now)
+def _draft_withdrawal(order: Activation, actor: Actor, now: datetime) -> Draft:
+    return followups.draft_withdrawal(actor=actor, activation_id=order.pk, now=now, following_days=True)
 
 
 class ActivationList(ListPage):
@@ -156,23 +134,26 @@ class ActivationList(ListPage):
     refresh_seconds = 10
     buttons = (_NEW,)
     bulk_actions = {
-        "confirm": BulkAction(
-            _("Vollständig bestätigen"), _confirm, _("Diese Abrufe wirklich vollständig bestätigen?")
-        ),
-        "withdraw": BulkAction(_("Zurückziehen"), _withdraw),
+        "confirm": BulkAction(_("Vollständig bestätigen"), _draft_confirmation),
+        "withdraw": BulkAction(_("Zurückziehen"), _draft_withdrawal),
     }
 
     def _act_on_selection(self) -> str:
-        """Withdrawals are only drafted here, and leave from their preview."""
-        if self.request.POST.get("action") != "withdraw" or not (orders := self.selection()):
+        """The actions only make drafts, which leave from their preview."""
+        request = self.request
+        action, orders = self.bulk_actions.get(request.POST.get("action", "")), self.selection()
+        if action is None or not orders:
             return super()._act_on_selection()
-        made = []
-        for order in orders:
+        made: list[Any] = []
+        # By day, so that a ticked day is withdrawn whole even where the day before runs into it.
+        for order in sorted(orders, key=lambda order: order.day):
             try:
-                made.append(_withdraw(order, self.request.actor, timezone.now()).pk)
+                made.append(action.perform(order, request.actor, timezone.now()))
             except Refused as refusal:
-                messages.error(self.request, f"{order}: {refusal}")
-        return review_url(self.request, release.FLOW, made) if made else self.request.get_full_path()
+                messages.error(request, f"{wording.name_of(order)}, {display.day(order.day)}: {refusal}")
+        if not made:
+            return request.get_full_path()
+        return review_url(request, release.FLOW, [draft.pk for draft in made])
 
 
 class DraftTable(_Table):
@@ -187,5 +168,5 @@ class DraftList(DraftListPage):
     intro = _("Was noch nicht gesendet ist.")
     queryset = named(Draft.objects.unsent().select_related("owner", "order", "changed_by")).order_by("-pk")
     table_class = DraftTable
-    filterset_class = _Filter
+    filterset_class = DraftFilter
     buttons = (_NEW,)

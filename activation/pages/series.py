@@ -12,7 +12,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from activation.curves import Curve, Transfer
-from activation.measures import stretches
+from activation.measures import measures_in
 from activation.pages import clock
 from activation.timeline import folding
 from activation.timeline.folding import Cell
@@ -75,7 +75,8 @@ def amount(curve: Curve, value: Decimal) -> str:
     """A delta carries its sign, and a set point for consumption says so."""
     text = f"{display.number(value)}\xa0{word(curve.unit, codes.UNITS)}"
     if curve.business_type == codes.DELTA:
-        return f"{'' if not value else '+' if curve.direction == codes.UP else '−'}{text}"
+        sign = "+" if curve.direction == codes.UP else "−"
+        return f"{sign}{text}" if value else text
     return text if curve.direction == codes.UP else _("%(amount)s Verbrauch") % {"amount": text}
 
 
@@ -97,7 +98,7 @@ def sentences(day: date, curves: Sequence[Curve]) -> list[str]:
     return [
         f"{clock.span(measure.start, measure.end)} {instruction(curve, measure.value, measure.reason)}"
         for curve in curves
-        for measure in stretches(curve, day)
+        for measure in measures_in(curve, day)
     ]
 
 
@@ -166,8 +167,9 @@ def _spans(day: date, rows: Any) -> Iterator[tuple[str, Any]]:
 
 def _runs(day: date, order: Curve | None, answer: Curve | None, rated_power: Decimal | None) -> Iterator[Run]:
     remarks = defaultdict(list)
-    for reason in answer.interval_reasons if answer else ():
-        remarks[reason.position].append(_remark(reason.code, reason.text, codes.INTERVAL_REASONS))
+    if answer:
+        for reason in answer.interval_reasons:
+            remarks[reason.position].append(_remark(reason.code, reason.text, codes.INTERVAL_REASONS))
     marks = order.marks if order else {}
     values = zip_longest(order.quantities if order else (), _answered(answer, order) if answer else ())
     rows = ((*pair, marks.get(place), remarks[place]) for place, pair in enumerate(values, 1))

@@ -8,7 +8,7 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from activation.models import ORDERED_STATES, Activation, Content
+from activation.models import ORDERED_STATES, Activation, Content, Draft
 from activation.pages import day, series
 from activation.queries import deviations
 from rd2portal.exchange import outcome
@@ -30,18 +30,32 @@ def gist(content: Content) -> str:
     """The first measure of an order, or how an answer differs from its order. Needs `select_related("order")`."""
     order = getattr(content, "order", None)
     if order:
-        count = len(deviations(order, content.curves))
+        count = len(deviations(order, content.curves, getattr(content, "resource_power", None)))
         partly = ngettext("%(n)d Viertelstunde weicht ab", "%(n)d Viertelstunden weichen ab", count) % {"n": count}
         return partly if count else _("vollständig bestätigt")
     return _abridged(series.sentences(content.day, content.curves))
 
 
-def in_force(activation: Activation) -> str:
+def whole(content: Content) -> str:
+    """Like `gist`, but with every measure of an order."""
+    sentences = series.sentences(content.day, content.curves) if content.is_order else []
+    return "; ".join(sentences) or gist(content)
+
+
+def ending(draft: Draft) -> str:
+    """What is left of an order after this draft, whose elapsed quarter hours are up to date."""
+    if left := series.sentences(draft.day, draft.curves):
+        return _("Beendet den Abruf. Es bleibt: %(measures)s") % {"measures": "; ".join(left)}
+    return _("Zieht den Abruf für diesen Tag ganz zurück.")
+
+
+def in_force(activation: Activation, *, abridged: bool = True) -> str:
     """Like `gist`, but by the timeline for an order in effect. Needs `prefetch_related("timeline")`."""
     if not (activation.is_order and activation.current):
-        return gist(activation)
+        return gist(activation) if abridged else whole(activation)
     if spans := [each for each in activation.timeline.all() if each.state in ORDERED_STATES]:
-        return _abridged(day.sentences(spans))
+        sentences = day.sentences(spans)
+        return _abridged(sentences) if abridged else "; ".join(sentences)
     if activation.is_withdrawal:
         return _abridged([])
     return _("%(measures)s, aber erst danach angekommen") % {"measures": gist(activation)}

@@ -4,11 +4,12 @@ import uuid
 from collections.abc import Collection
 from dataclasses import replace
 from datetime import datetime, timedelta
-from itertools import count, takewhile
+from decimal import Decimal
 
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
+from activation.curves import Transfer
 from activation.drafts import store, successor
 from activation.models import Activation, Draft
 from activation.timeline.folding import position_of
@@ -59,7 +60,9 @@ def continuation(order: Activation) -> tuple[Activation, Activation, range] | No
     if not following or not basis:
         return None
     marked = {position for curve in basis.curves for position in curve.marks}
-    length = len(list(takewhile(marked.__contains__, count(1))))
+    length = 0
+    while length + 1 in marked:
+        length += 1
     return (following.latest, basis, range(1, length + 1)) if length else None
 
 
@@ -93,11 +96,10 @@ def _cut(draft: Draft, basis: Activation, positions: Collection[int], actor: Act
     way = way_of(draft, now)
     if not draft.planning_id and way.takes_planning and way.facts.planning:
         draft.planning_id, draft.planning_version = way.facts.planning
-    draft.packed_transfers = [
-        replace(
-            each,
-            quantities=tuple(0 * value if at in positions else value for at, value in enumerate(each.quantities, 1)),
-        ).pack()
-        for each in basis.transfers
-    ]
+    draft.packed_transfers = [_emptied(each, positions).pack() for each in basis.transfers]
     return store(draft, way, [without(curve, positions) for curve in basis.curves], None, actor=actor, now=now)
+
+
+def _emptied(transfer: Transfer, positions: Collection[int]) -> Transfer:
+    numbered = enumerate(transfer.quantities, 1)
+    return replace(transfer, quantities=tuple(Decimal("0.000") if at in positions else value for at, value in numbered))

@@ -121,7 +121,9 @@ class Flow(Generic[_Draft]):
                 if seen != self.revision_of(draft) and not self.is_sent(draft):
                     raise outdated()
             parcels = self.release(actor, drafts, now)
-            for parcel in [_joined(parcels)] if as_one else parcels:
+            if as_one:
+                parcels = [_joined(parcels)]
+            for parcel in parcels:
                 if any(document.status == Status.APPROVAL for document in parcel.documents):
                     approval.submit(parcel.documents, self.authors(parcel.draft_ids))
         whole = _joined(parcels)
