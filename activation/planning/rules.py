@@ -1,8 +1,10 @@
 """What planning data and the orders that rest on them should observe. All of it only warns."""
 
+from decimal import Decimal
 from functools import partial
 
 from rd2portal.formats.findings import Severity, rule
+from rd2portal.formats.text import Text
 
 _warning = partial(rule, code="Z16", severity=Severity.WARNING)
 _XSD = "PlannedResourceScheduleDocument XSD 1.0f; Kostenblatt XSD 1.0d"
@@ -90,3 +92,9 @@ CONSTRAINT_BROKEN = _warning(
     "the flow by {about}{found} MW, and {expected} MW are allowed.",
     source="NetworkConstraintDocument XSD 1.1b; how it is read is unconfirmed",
 )
+
+
+def number(value: Decimal) -> Text:
+    """Megawatts as a finding words them."""
+    digits = f"{value.quantize(Decimal('0.001')).normalize():f}"
+    return Text(digits.replace(".", ","), digits)

@@ -58,6 +58,8 @@ def test_a_constraint_counts_the_orders_in_force_and_those_that_leave_together(p
     assert warnings(planners, first) == warnings(planners, second) == {}
 
     (together,) = order_warnings.together([first, second], planners.clock.now)
+    pairs = [(draft, way_of(draft, planners.clock.now)) for draft in (first, second)]
+    assert order_warnings.of_each(pairs, planners.clock.now) == {first.pk: [], second.pk: []}
     send(planners, first)
 
     expected = "in 8 quarter hours: at 10:00 the known orders change the flow by 2.6 MW, and 2.5 MW are allowed"

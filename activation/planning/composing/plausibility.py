@@ -12,6 +12,7 @@ from activation.planning.composing.topics import TOPICS
 from activation.planning.models import Draft
 from activation.planning.reading.outlook import Outlook
 from activation.planning.reading.sums import Sum
+from activation.planning.rules import number
 from rd2portal.formats.days import QUARTER_HOUR
 from rd2portal.formats.findings import Finding, Rule
 from rd2portal.formats.planning.blocks import Values
@@ -27,11 +28,6 @@ _BREAKS = {
     rules.BELOW_LEAST.id: lambda value, least: 0 < value < least,
     rules.NOT_THE_SUM.id: ne,
 }
-
-
-def number(value: Decimal) -> Text:
-    digits = f"{value.quantize(Decimal('0.001')).normalize():f}"
-    return Text(digits.replace(".", ","), digits)
 
 
 def of_draft(draft: Draft, documents: Sequence[PlanningDocument], composer: Composer) -> Iterator[Finding]:

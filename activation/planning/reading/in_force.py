@@ -41,11 +41,13 @@ def outlooks(owner_id: int, facts: Iterable[Facts], day: date, named: Named = _N
     """One for each of the resources. A cluster's or group's has only what was reported under its own ID."""
     rated = {each.code: each.rated_power for each in facts}
     reports = _load(owner_id, rated, day, _FOR_ORDERS, named)
-    outages = {code: tuple(spans(reports[OUTAGES[0], code] + reports[OUTAGES[1], code])) for code in rated}
+    outages = {
+        code: tuple(spans(_once(reports[kinds.OUTAGE, code] + reports[kinds.LOAD_OUTAGE, code]))) for code in rated
+    }
     adjustments = {code: _adjustments(reports[kinds.ADJUSTMENT, code]) for code in rated}
     units = {each.unit for code in rated for each in outages[code] + adjustments[code] if each.unit}
     unit_powers = _unit_powers(owner_id, units, day)
-    constraints = _constraints(reports[kinds.CONSTRAINT, ""], day)
+    constraints = _constraints(_once(reports[kinds.CONSTRAINT, ""]), day)
     return {
         code: Outlook(
             code=code,
@@ -100,6 +102,20 @@ def _load(
         code = "" if report.document_type == kinds.CONSTRAINT else report.code
         found[report.document_type, code].append(report)
     return found
+
+
+def _once(reports: list[Report]) -> list[Report]:
+    """A data provider may forward each version under a new ID. Only the author's highest counts, and only once."""
+    highest: dict[tuple[str, str], int] = defaultdict(int)
+    for report in reports:
+        name = (report.author, report.identification)
+        highest[name] = max(highest[name], report.version)
+    distinct = {
+        (report.author, report.identification, bytes(report.packed)): report
+        for report in reports
+        if report.version == highest[report.author, report.identification]
+    }
+    return list(distinct.values())
 
 
 def _plan(reports: list[Report], name: tuple[str, int | None] | None, day: date) -> Plan | None:

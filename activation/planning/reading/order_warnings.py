@@ -8,9 +8,9 @@ from decimal import Decimal
 from activation.models import Draft
 from activation.pages import clock
 from activation.planning import rules
-from activation.planning.composing.plausibility import number
 from activation.planning.models import Report
 from activation.planning.reading.outlook import Breach, Constraint
+from activation.planning.rules import number
 from activation.plans import Profile, Told, instructions_in, named_by, profiles
 from activation.power.plants import Instruction
 from activation.timeline.reading import of_day
@@ -27,30 +27,49 @@ from stammdaten.queries import facts_of
 _ESTIMATED = Text("geschätzt ", "an estimated ")
 
 
-def warnings(draft: Draft, way: Way, now: datetime) -> Iterator[Finding]:
+def warnings(draft: Draft, way: Way, now: datetime) -> list[Finding]:
     """A limit above the plan, a plant that is out, and a constraint that this order breaks with those in force."""
-    told = _still_to_come(draft, now)
-    if not told:
-        return
-    profile = profiles(draft.owner_id, [way.facts], draft.day, named_by(draft))[draft.resource]
-    yield from _above_plan(profile, told)
-    yield from _plant_out(profile, told)
-    yield from _broken(draft.owner_id, draft.day, {draft.resource: profile}, {draft.resource: told})
+    return of_each([(draft, way)], now)[draft.pk]
+
+
+def of_each(pairs: Sequence[tuple[Draft, Way]], now: datetime) -> dict[int, list[Finding]]:
+    """The `warnings` of many drafts, by their keys, reading each day once.
+
+    Where several resources are ordered on one day, their constraints are left to `together`.
+    """
+    facts = {draft.pk: way.facts for draft, way in pairs}
+    found: dict[int, list[Finding]] = {pk: [] for pk in facts}
+    for (owner_id, day), orders in _by_day([draft for draft, _way in pairs], now).items():
+        drafts = [draft for draft, _told in orders]
+        known = profiles(owner_id, [facts[draft.pk] for draft in drafts], day, named_by(*drafts))
+        for draft, told in orders:
+            found[draft.pk] += _above_plan(known[draft.resource], told)
+            found[draft.pk] += _plant_out(known[draft.resource], told)
+            if len(known) == 1:
+                found[draft.pk] += _broken(owner_id, day, known, {draft.resource: told})
+    return found
 
 
 def together(drafts: Sequence[Draft], now: datetime) -> list[Finding]:
     """The constraints that orders which leave together break between them."""
-    days: dict[tuple[int, date], list[Draft]] = defaultdict(list)
-    for draft in drafts:
-        days[draft.owner_id, draft.day].append(draft)
     found: list[Finding] = []
-    for (owner_id, day), orders in days.items():
-        told = {draft.resource: given for draft in orders if (given := _still_to_come(draft, now))}
+    for (owner_id, day), orders in _by_day(drafts, now).items():
+        told = {draft.resource: instructions for draft, instructions in orders}
         constraints = Report.objects.on(day, CONSTRAINT).filter(owner=owner_id, current=True)
         if len(told) > 1 and constraints.exists():
-            known = profiles(owner_id, facts_of(owner_id, told, day).values(), day, named_by(*orders))
+            named = named_by(*(draft for draft, _told in orders))
+            known = profiles(owner_id, facts_of(owner_id, told, day).values(), day, named)
             found += _broken(owner_id, day, known, told)
     return found
+
+
+def _by_day(drafts: Sequence[Draft], now: datetime) -> dict[tuple[int, date], list[tuple[Draft, Told]]]:
+    """By owner and day, the drafts that order something which is not over yet."""
+    days = defaultdict(list)
+    for draft in drafts:
+        if told := _still_to_come(draft, now):
+            days[draft.owner_id, draft.day].append((draft, told))
+    return days
 
 
 def _still_to_come(draft: Draft, now: datetime) -> Told:

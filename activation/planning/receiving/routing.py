@@ -62,7 +62,8 @@ def _routes(value: OtherDocument, entitled: dict[str, list[Facts]]) -> list[Forw
 
 def still_holding(rerouting: Rerouting) -> Iterator[tuple[Document, list[Forward]]]:
     for chunk in chunks(sorted(_current_documents(rerouting))):
-        for document in Document.objects.with_content().filter(pk__in=chunk, direction=Direction.IN).order_by("pk"):
+        received = Document.objects.with_content().filter(pk__in=chunk, direction=Direction.IN, archive=None)
+        for document in received.order_by("pk"):
             value = open_message(document.content, on=german_day(document.recorded_at)).value
             yield document, _routes(value, entitled_resources(value, rerouting.owner))
 
