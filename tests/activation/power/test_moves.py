@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from activation.power.fleet import Member, divide_over, moved_by
-from activation.power.moves import Manner, amounts, instructions
+from activation.power.moves import Manner, amounts, capped, instructions, on_top
 from activation.power.offers import Offer, Steps
 from activation.power.plants import Instruction, Plan, Plant, change, under
 from tests.activation.power.test_dividing import KW, possible, quickly
@@ -179,3 +179,35 @@ def test_each_quarter_hour_goes_by_its_own_need_plan_and_price():
         5: (0, 0, 1),
     }
     assert outcome.instructions[2] == {5: [told("A85 MAW A01 3 Z09")]}
+
+
+@pytest.mark.parametrize(
+    ("plant", "planned", "level", "manner", "expected"),
+    [
+        (WIND, plan(4), 50, Manner(), ["A85 P1 A01 30 Z09"]),
+        (WIND, plan(4), 60, Manner(fixes=True), ["A85 P1 A01 60 Z05"]),
+        (WIND, plan("2.4"), 60, Manner(fixes=True), ["A85 P1 A01 60 Z09"]),
+        (WIND, Plan(feed_in=D(4), estimated=True), 60, Manner(fixes=True), ["A85 P1 A01 60 Z09"]),
+        (STEPPED, plan(4), 60, IN_MW, ["A85 MAW A01 2 Z09"]),
+        (STEPPED, plan(4), 0, IN_MW, ["A85 MAW A01 1 Z09"]),
+        (Plant(rated=D("1.111")), plan(1), 33, IN_MW, ["A85 MAW A01 0.366 Z09"]),
+        (ENGINE, plan(3), 50, Manner("A46", "MAW"), ["A46 MAW A02 1 Z05"]),
+        (ENGINE, plan(2), 50, Manner("A46", "MAW"), []),
+    ],
+)
+def test_a_level_never_raises_a_plant_and_goes_to_its_next_setting_below(plant, planned, level, manner, expected):
+    assert capped(plant, planned, D(level), manner) == list(map(told, expected))
+
+
+@pytest.mark.parametrize(
+    ("held", "further", "expected"),
+    [
+        (["A46 MAW A02 1 Z05"], "A46 MAW A02 0.5 Z05", ["A46 MAW A02 1.5 Z05"]),
+        (["A85 P1 A01 60 Z09"], "A85 P1 A01 30 Z09", ["A85 P1 A01 30 Z09"]),
+        (["A85 P1 A01 0 Z09"], "A85 P1 A02 30 Z10", ["A85 P1 A01 0 Z09", "A85 P1 A02 30 Z10"]),
+        (["A46 MAW A02 1 Z05"], "A85 P1 A01 30 Z09", ["A85 P1 A01 30 Z09"]),
+        ([], "A46 MAW A02 1 Z05", ["A46 MAW A02 1 Z05"]),
+    ],
+)
+def test_deltas_add_up_and_a_set_point_replaces_that_of_its_side(held, further, expected):
+    assert on_top(list(map(told, held)), [told(further)]) == list(map(told, expected))
