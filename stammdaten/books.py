@@ -87,10 +87,12 @@ class Books:
         self._derive(ids)
 
     def _add_resources(self, reports: Sequence[Report]) -> None:
-        rows = [(self.owner.pk, report.code, report.kind) for report in reports]
         names = ("owner_id", "code", "kind")
-        for key, row in zip(tables.insert(Resource, names, rows, keys=True), rows, strict=True):
-            self.resources[row[1]] = Resource.from_db("default", ("id", *names), (key, *row))
+        rows = [(self.owner.pk, report.code, report.kind) for report in reports]
+        keys = tables.insert(Resource, names, rows, keys=True)
+        for key, row in zip(keys, rows, strict=True):
+            resource = Resource.from_db("default", ("id", *names), (key, *row))
+            self.resources[resource.code] = resource
 
     def restate(self, codes: Iterable[str]) -> None:
         """Replace all states of these resources by what follows from their revisions, after any has changed."""
@@ -131,7 +133,7 @@ def status_changed(document: Document) -> None:
     """What our own document says counts unless it awaits approval, or was rejected or discarded."""
     assert document.owner
     books, in_effect = Books(document.owner), document.status not in NOT_IN_EFFECT
-    wrong = Revision.objects.filter(document=document, in_effect=not in_effect)
+    wrong = Revision.objects.filter(document=document).exclude(in_effect=in_effect)
     codes = list(wrong.values_list("resource__code", flat=True))
     wrong.update(in_effect=in_effect)
     books.restate(codes)

@@ -19,8 +19,9 @@ from rd2portal.market.errors import Refused
 from rd2portal.market.models import Partner
 from stammdaten import storage
 from stammdaten.books import Books
-from stammdaten.merging import agent_of, operator_of
+from stammdaten.merging import agent_of, mp_id, operator_of
 from stammdaten.models import Resource, Revision
+from stammdaten.timeline import Stretch
 
 CORRECTED = Action("stammdaten.owner-corrected", gettext_lazy("Zuständigkeit berichtigt"))
 _PARTIES = ("connecting_operator", "clustering_operator", "instructing_operator", "dispatch_agent")
@@ -39,9 +40,7 @@ def correct_owner(*, actor: Actor, resource_id: int, partner: Partner, reason: s
     resource = Resource.objects.permitted(actor).get(pk=resource_id)
     actor.require(Right.MANAGE, resource.owner_id if may_correct(actor, resource) else None)
     books = Books(resource.owner)
-    held = [stretch.value for stretch in books.timeline(resource.code) if stretch.value]
-    named_in = {Role.GRID_OPERATOR.value: operator_of, Role.DISPATCH_AGENT.value: agent_of}.get(partner.role)
-    wrong = named_in(held[-1]) if named_in and held else ""
+    wrong = _last_in_role(books.timeline(resource.code), partner.role)
     if wrong in ("", partner.mp_id):
         raise Refused(_("Die Stammdaten nennen in dieser Marktrolle keinen anderen Marktpartner."))
     for report in storage.load(resource=resource, in_effect=True):
@@ -57,11 +56,20 @@ def correct_owner(*, actor: Actor, resource_id: int, partner: Partner, reason: s
     CORRECTED.record(resource, actor=actor, owner_id=resource.owner_id, now=now, before={"partner": wrong}, after=after)
 
 
+def _last_in_role(timeline: list[Stretch], role: str) -> str:
+    """The MP-ID of the resource's latest operator or agent; empty if it has none, or for another role."""
+    held = [stretch.value for stretch in timeline if stretch.value]
+    if held and role == Role.GRID_OPERATOR:
+        return operator_of(held[-1])
+    if held and role == Role.DISPATCH_AGENT:
+        return agent_of(held[-1])
+    return ""
+
+
 def _swapped(value: Any, wrong: str, right: Party) -> Any:
-    changes: dict[str, Any] = {
-        name: right for name in _PARTIES if (party := getattr(value, name, None)) and party.mp_id == wrong
-    }
-    operators = [link.operator for link in sorted(getattr(value, "affected_operators", ()), key=lambda e: e.position)]
-    if any(party.mp_id == wrong for party in operators):
-        changes["affected_operators"] = chain(*dict.fromkeys(right if p.mp_id == wrong else p for p in operators))
+    changes: dict[str, Any] = {name: right for name in _PARTIES if mp_id(getattr(value, name, None)) == wrong}
+    links = sorted(getattr(value, "affected_operators", ()), key=lambda link: link.position)
+    if any(link.operator.mp_id == wrong for link in links):
+        operators = [right if link.operator.mp_id == wrong else link.operator for link in links]
+        changes["affected_operators"] = chain(*dict.fromkeys(operators))
     return replace(value, **changes) if changes else value

@@ -52,6 +52,7 @@ def _left_to_the_operator(report: Report, stretch: Stretch) -> Iterator[Finding]
 
 
 def _displaced(report: Report, timeline: Sequence[Stretch]) -> Iterator[Finding]:
+    """The sender's own reports for later days that this one makes void."""
     own = (each for stretch in timeline for each in stretch.reports if each and each.reporter == report.reporter)
     older = (each for each in own if each.document_type == report.document_type and each.youth < report.youth)
     for day in sorted({each.day for each in older if each.day > report.day})[:_NAMED_DAYS]:

@@ -85,8 +85,12 @@ def blank(owner: Partner, kind: str) -> Value:
 
 def copy_for(owner: Partner, value: Value) -> Value:
     """Another resource like this one, which the owner reports."""
-    role = "clustering_operator" if KIND_OF[type(value)] == CR else "connecting_operator"
-    own: dict[str, Any] = {"dispatch_agent" if owner.role == Role.DISPATCH_AGENT else role: owner.party}
+    if owner.role == Role.DISPATCH_AGENT:
+        own: dict[str, Any] = {"dispatch_agent": owner.party}
+    elif isinstance(value, values.Cluster):
+        own = {"clustering_operator": owner.party}
+    else:
+        own = {"connecting_operator": owner.party}
     return next_report(owner, replace(presets.copy_of(value), **own))
 
 
@@ -215,14 +219,16 @@ def draft_from_revision(*, actor: Actor, revision_id: int, now: datetime) -> Dra
 
 
 def _store(draft: Draft, value: Reported, valid_from: date | None, actor: Actor, now: datetime) -> Draft:
-    before, code = DRAFTS.state(draft) if draft.pk else None, (value.code or "")[:36]
+    before = DRAFTS.state(draft) if draft.pk else None
+    code = (value.code or "")[:36]
     take_turn(f"stammdaten drafts {draft.owner_id}")
     rivals = Draft.objects.filter(owner=draft.owner_id, code=code, document_type=draft.document_type)
     if code and rivals.exclude(pk=draft.pk).exists():
         raise _drafted_already(code)
     draft.code, draft.name = code, (getattr(value, "name", None) or "")[:35]
     draft.data, draft.valid_from = to_json(value), valid_from
-    draft.version += bool(before)
+    if before:
+        draft.version += 1
     draft.updated_at, draft.updated_by = now, actor.user
     draft.save()
     action = SAVED if before else CREATED

@@ -22,11 +22,12 @@ from stammdaten.timeline import on
 def export_xml(resource: Resource, *, day: date, version: str, now: datetime) -> bytes:
     """What holds on a day, as the one in charge would report it. Raises NotExpressible rather than drop a value."""
     stretch, directory = on(history(resource), day), Directory()
-    report = stretch and stretch.exists and (stretch.operator or stretch.agent)
-    if not (stretch and report):
+    if stretch is None or not stretch.exists:
         raise Refused(
             _("Für %(resource)s gelten am %(day)s keine Stammdaten.") % {"resource": resource, "day": f"{day:%d.%m.%Y}"}
         )
+    report = stretch.operator or stretch.agent
+    assert report
     receiver = directory.data_provider_of(resource.owner) or resource.owner
     value = MasterDataDocument(
         document_id=new_document_id("EXPORT", now),

@@ -33,7 +33,12 @@ class PartnerFilter(PeerFilter):
         mp_ids = [*named, *(text for text in spellings(value) if len(text) == 13)]
         if self.field_name != "suppliers":
             return qs.filter(**{f"{self.field_name}__in": mp_ids})
-        return qs.filter(Q(*(Q(suppliers__contains=mp_id) for mp_id in mp_ids), Q(pk=None), _connector=Q.OR))
+        if not mp_ids:
+            return qs.none()
+        supplied_by_any = Q()
+        for mp_id in mp_ids:
+            supplied_by_any |= Q(suppliers__contains=mp_id)
+        return qs.filter(supplied_by_any)
 
 
 class SearchFilter(django_filters.FilterSet):

@@ -50,6 +50,7 @@ def merge(agent: Any, operator: Any, *, agent_is_younger: bool) -> ControllableR
 
 
 def _fill(younger: Any, older: Any) -> Any:
+    """The younger value, with the older one's fields where it has none."""
     lacking = (name for name in younger.__slots__ if is_absent(getattr(younger, _LEADER.get(name, name))))
     return replace(younger, **{name: getattr(older, name) for name in lacking})
 
@@ -67,9 +68,15 @@ def agent_of(value: object) -> str:
     return mp_id(getattr(value, "dispatch_agent", None))
 
 
+def unit_codes(value: object) -> list[str]:
+    return [unit.code for unit in getattr(value, "units", ())]
+
+
 def facts_from(value: Value, balance: BalanceData | None = None) -> Facts:
     links = sorted(value.affected_operators, key=lambda link: link.position or 0)
     control: dict[str, Any] = {name: held for name in _CONTROL if not is_absent(held := getattr(value, name, None))}
+    requesters = balance.balance_groups if balance else ()
+    by_kind = _of_plant(value) if isinstance(value, ControllableResource) else _of_group(value)
     return Facts(
         code=value.code or "",
         kind=KIND_OF[type(value)],
@@ -77,11 +84,9 @@ def facts_from(value: Value, balance: BalanceData | None = None) -> Facts:
         connecting=operator_of(value),
         affected=tuple(mp_id(link.operator) for link in links),
         further=tuple(map(mp_id, value.further_operators)),
-        operator_balance_groups=tuple(
-            (mp_id(entry.operator), entry.balance_group or "") for entry in (balance.balance_groups if balance else ())
-        ),
+        operator_balance_groups=tuple((mp_id(entry.operator), entry.balance_group or "") for entry in requesters),
         **control,
-        **(_of_plant(value) if isinstance(value, ControllableResource) else _of_group(value)),
+        **by_kind,
     )
 
 
@@ -91,14 +96,15 @@ def _of_group(group: Cluster | ControlGroup) -> dict[str, Any]:
 
 def _of_plant(plant: ControllableResource) -> dict[str, Any]:
     locations = [location for unit in plant.units for location in unit.locations]
-    takers: list[Any] = [*locations, *(each for location in locations for each in location.tranches), *plant.quotas]
+    tranches = [tranche for location in locations for tranche in location.tranches]
+    supplied: list[Any] = [*locations, *tranches, *plant.quotas]
     places = [(unit.latitude, unit.longitude) for unit in plant.units]
     powers = [unit.net_power_production for unit in _counted_units(plant)]
     return {
         "instructing": mp_id(plant.instructing_operator),
         "dispatch_agent": mp_id(plant.dispatch_agent),
         "plant_operators": tuple(dict.fromkeys(mp_id(u.plant_operator) for u in plant.units if u.plant_operator)),
-        "balance_groups": tuple(dict.fromkeys(_taker(each) for each in takers if each.supplier)),
+        "balance_groups": tuple(dict.fromkeys(_taker(each) for each in supplied if each.supplier)),
         "shares": _shares(plant),
         "tolerated": plant.tolerated,
         "balancing_model": plant.balancing_model or "",
@@ -118,6 +124,7 @@ def _counted_units(plant: ControllableResource) -> Sequence[TechnicalResource]:
 
 
 def _taker(held: Any) -> tuple[str, str]:
+    """Who takes the energy of a location, tranche or quota: the supplier and its balance group."""
     return mp_id(held.supplier), held.balance_group or ""
 
 

@@ -5,15 +5,14 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db import transaction
-from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from rd2portal.exchange import sending
-from rd2portal.exchange.drafts.flow import Flow, Parcel
+from rd2portal.exchange.drafts.flow import Parcel
 from rd2portal.exchange.drafts.review import Checked, Line, Review, Total
 from rd2portal.exchange.models import Document
 from rd2portal.formats.days import midnight
@@ -27,9 +26,9 @@ from rd2portal.market.directory import Directory
 from rd2portal.market.errors import NotConformant, Refused
 from rd2portal.market.models import Partner
 from rd2portal.web import display
-from stammdaten import plausibility
+from stammdaten import plausibility, routing
 from stammdaten.books import Books
-from stammdaten.drafts import DISCARDED, type_for
+from stammdaten.drafts import Drafts, type_for
 from stammdaten.handler import own_objections
 from stammdaten.merging import facts_from
 from stammdaten.models import Draft, Resource
@@ -74,19 +73,12 @@ def send_drafts(
     return FLOW.send(actor=actor, draft_ids=draft_ids, now=now, revisions=versions).documents
 
 
-class MasterDataFlow(Flow[Draft]):
+class MasterDataFlow(Drafts):
+    """Several drafts share a document, so they are checked and sent together and not one by one."""
+
     name = "resources"
     title = gettext_lazy("Stammdatenentwürfe")
     list_url_name = "stammdaten:drafts"
-    model = Draft
-    discarded = DISCARDED
-    revision_field = "version"
-
-    def rows(self) -> QuerySet[Draft]:
-        return Draft.objects.select_related("owner")
-
-    def state(self, draft: Draft) -> dict[str, Any]:
-        return {"valid_from": draft.valid_from, **draft.data}
 
     def check(self, actor: Actor, drafts: Sequence[Draft], now: datetime) -> Review:
         try:
@@ -96,11 +88,16 @@ class MasterDataFlow(Flow[Draft]):
         by_code = defaultdict(list)
         for finding in release.findings:
             by_code[finding.resource].append(finding)
+        receivers = defaultdict(list)
+        for value in release.values:
+            for report in reports_in(value, forwarded=False):
+                receivers[value.document_type, report.code].append(value.receiver.mp_id)
         lines = [
             Line(
                 draft=draft,
                 title=f"{draft.name} {draft}".strip() if draft.code else str(draft),
                 gist=f"{draft.get_document_type_display()} · {_('Gültig ab')} {display.day(draft.valid_from)}",
+                receivers=receivers[draft.document_type, draft.code],
                 findings=by_code.pop(draft.code, []) if draft.code else [],
                 content=release.contents[0] if len(drafts) == 1 and release.contents else b"",
             )
@@ -149,25 +146,42 @@ def end_existence(*, actor: Actor, resource_id: int, day: date, now: datetime) -
     return release.documents
 
 
+class _Heading(NamedTuple):
+    """What the drafts of one document have in common. Documents leave in the order of their headings."""
+
+    place: int  # Of the document's type in `_ORDER`.
+    day: date
+    status: str
+    only_draft: int  # A Z14 holds one SR, so this is its draft's key; otherwise 0.
+
+
 def _release(actor: Actor, drafts: Sequence[Draft], now: datetime) -> Release:
     release, severities = Release(), Directory().severities
     for owner in Partner.objects.filter(pk__in={draft.owner_id for draft in drafts}).order_by("pk"):
         books, own = Books(owner), [draft for draft in drafts if draft.owner_id == owner.pk]
         books.load(draft.code for draft in own)
-        parcels: dict[tuple[Any, ...], list[Any]] = defaultdict(list)
+        by_heading: dict[_Heading, list[Any]] = defaultdict(list)
         for draft in own:
-            if draft.valid_from is None:
-                raise Refused(_("%(draft)s: „Gültig ab“ fehlt.") % {"draft": draft})
-            held = on(books.timeline(draft.code), draft.valid_from)
+            heading = _heading(books, draft)
+            held = on(books.timeline(draft.code), heading.day)
             release.findings += weigh(plausibility.doubts(draft.value, held.value if held else None), severities)
-            alone = draft.pk if draft.document_type == codes.BALANCE_GROUPS else 0
-            key = (_ORDER.index(draft.document_type), draft.valid_from, _status(books, draft, draft.valid_from), alone)
-            parcels[key].append(draft.value)
-        for (place, day, status, _alone), values in sorted(parcels.items()):
-            for start in range(0, len(values), _MOST_OBJECTS):
-                _send(release, actor, books, _ORDER[place], status, day, values[start : start + _MOST_OBJECTS], now)
+            by_heading[heading].append(draft.value)
+        for heading, values in sorted(by_heading.items()):
+            for some in chunks(values, _MOST_OBJECTS):
+                _send(release, actor, books, _ORDER[heading.place], heading.status, heading.day, some, now)
     release.findings = sorted(dict.fromkeys(release.findings), key=lambda finding: not finding.is_error)
     return release
+
+
+def _heading(books: Books, draft: Draft) -> _Heading:
+    if draft.valid_from is None:
+        raise Refused(_("%(draft)s: „Gültig ab“ fehlt.") % {"draft": draft})
+    return _Heading(
+        place=_ORDER.index(draft.document_type),
+        day=draft.valid_from,
+        status=_status(books, draft, draft.valid_from),
+        only_draft=draft.pk if draft.document_type == codes.BALANCE_GROUPS else 0,
+    )
 
 
 def _status(books: Books, draft: Draft, day: date) -> str:
@@ -201,7 +215,7 @@ def _send(
             status=status,
             **contents_of(share, status),
         )
-        for receiver, role, share in _receivers(owner, document_type, values, directory)
+        for receiver, role, share in _receivers(books, document_type, day, values, directory)
     ]
     previews = [sending.preview(format=STAMMDATEN, value=value, now=now, directory=directory) for value in composed]
     findings = []
@@ -229,14 +243,15 @@ def contents_of(values: Sequence[Any], status: str) -> dict[str, Any]:
 
 
 def _receivers(
-    owner: Partner, document_type: str, values: list[Any], directory: Directory
+    books: Books, document_type: str, day: date, values: list[Any], directory: Directory
 ) -> Iterator[tuple[str, Role, list[Any]]]:
     """Only clusters and control groups can go straight to the other operators."""
+    owner = books.owner
     provider = directory.data_provider_of(owner)
     if document_type == codes.AGGREGATES and (provider is None or owner.without_data_provider):
         shares = defaultdict(list)
         for value in values:
-            others = [mp_id for mp_id in facts_from(value).operators if mp_id not in ("", owner.mp_id)]
+            others = routing.direct_receivers(books, value, day)
             if not others:
                 raise Refused(_("%(code)s nennt keinen anderen Netzbetreiber als Empfänger.") % {"code": value.code})
             for mp_id in others:

@@ -10,10 +10,10 @@ from stammdaten import doubts, rules
 from stammdaten.books import Books
 from stammdaten.doubts import day_text as day_text
 from stammdaten.doubts import finding_on
-from stammdaten.merging import agent_of, facts_from, operator_of
+from stammdaten.merging import agent_of, facts_from, operator_of, unit_codes
 from stammdaten.queries import facts_of, unit_listings
-from stammdaten.timeline import Report, Stretch, awaits_naming, known_from, on, stretches
-from stammdaten.values import CR, Facts
+from stammdaten.timeline import Report, Stretch, awaits_naming, first_known, known_from, on, stretches
+from stammdaten.values import CR, Facts, Value
 
 _MEMBER_FIELDS = ("member_resources", "member_clusters", "member_groups")
 
@@ -39,7 +39,11 @@ def objections(books: Books, reports: Sequence[Report], *, sender: str, sender_r
                 yield finding_on(rules.MEMBER_KNOWN, report, field, found=code)
 
     def not_entitled(report: Report) -> Iterator[Finding]:
-        yield from (_agent if report.by_agent else _operator)(report, books.timeline(report.code, report.day))
+        timeline = books.timeline(report.code, report.day)
+        if report.by_agent:
+            yield from _agent(report, timeline)
+        else:
+            yield from _operator(report, timeline)
         for field, code in _named(report):
             if code in members and sender not in members[code].chain:
                 yield finding_on(rules.MEMBER_IN_CHAIN, report, field, found=code, expected=sender)
@@ -83,25 +87,19 @@ def _members(books: Books, reports: Sequence[Report]) -> dict[str, Facts]:
 
 def _agent(report: Report, timeline: list[Stretch]) -> Iterator[Finding]:
     """Its own day is enough, since an agent's report ends at the handover and so displaces nobody else's."""
-    held = [stretch.value for stretch in known_from(timeline, report.day)[:1]]
-    naming = [report.value] if awaits_naming(report, timeline) else [*held, report.value]
-    if any(agent_of(value) != report.reporter for value in naming if value):
+    met = first_known(timeline, report.day)
+    held = met.value if met else None
+    named_by_others = held is None or awaits_naming(report, timeline) or agent_of(held) == report.reporter
+    names_itself = report.is_end or agent_of(report.value) == report.reporter
+    if not (named_by_others and names_itself):
         field = ("dispatch_agent",) if report.value else ()
         yield finding_on(rules.AGENT_REPORTS, report, field, found=report.reporter)
-    elif report.value and any(operator_of(value) != operator_of(report.value) for value in held if value):
+    elif held and report.value and operator_of(held) != operator_of(report.value):
         yield finding_on(rules.OPERATOR_STAYS, report, ("connecting_operator",), found=operator_of(report.value))
 
 
 def _operator(report: Report, timeline: list[Stretch]) -> Iterator[Finding]:
-    known = known_from(timeline, report.day)
-    displaced = [
-        stretch
-        for stretch in known[1:]
-        if not report.is_balance
-        and ((holder := stretch.operator or stretch.end) is None or holder.youth < report.youth)
-    ]
-    claims = [(max(stretch.starts, report.day), stretch.value) for stretch in known[:1] + displaced]
-    for day, value in claims or [(report.day, report.value)]:
+    for day, value in _claimed(report, timeline):
         if value and operator_of(value) != report.reporter:
             name = "clustering_operator" if report.kind == CR else "connecting_operator"
             field = (name,) if hasattr(report.value, name) else ()
@@ -109,9 +107,25 @@ def _operator(report: Report, timeline: list[Stretch]) -> Iterator[Finding]:
             return
 
 
+def _claimed(report: Report, timeline: list[Stretch]) -> Iterator[tuple[date, Value | None]]:
+    """What an operator's report needs the right to: what it meets and all that it displaces, or else itself."""
+    known = known_from(timeline, report.day)
+    if not known:
+        yield report.day, report.value
+        return
+    met, *later = known
+    yield max(met.starts, report.day), met.value
+    if report.is_balance:
+        return
+    for stretch in later:
+        rival = stretch.operator or stretch.end
+        if rival is None or rival.youth < report.youth:
+            yield stretch.starts, stretch.value
+
+
 def _units_elsewhere(books: Books, reports: Sequence[Report]) -> Iterator[Finding]:
     """A TR belongs to one SR at a time, and only that SR's operator moves it."""
-    listed = {unit: (report, index) for report in reports for index, unit in enumerate(_unit_codes(report.value))}
+    listed = {unit: (report, index) for report in reports for index, unit in enumerate(unit_codes(report.value))}
     reported = {report.code for report in reports}
     findings: dict[str, Finding] = {}  # One for each TR, though its other SR may have several states.
     for rival in unit_listings(books.owner.pk, listed, min((report.day for report in reports), default=date.max)):
@@ -121,7 +135,7 @@ def _units_elsewhere(books: Books, reports: Sequence[Report]) -> Iterator[Findin
         day = max(rival.starts, report.day)
         # An agent's report cannot undo a later move, but an operator's would displace it.
         own = on(books.timeline(report.code, report.day), report.day if report.by_agent else day)
-        has_it_already = own and own.exists and rival.unit in _unit_codes(_deciding(own))
+        has_it_already = own and own.exists and rival.unit in unit_codes(_deciding(own))
         given_up = rival.plant in reported and not (report.by_agent and rival.by_operator)
         if has_it_already or given_up:
             continue
@@ -135,11 +149,8 @@ def _units_elsewhere(books: Books, reports: Sequence[Report]) -> Iterator[Findin
 
 
 def _deciding(stretch: Stretch) -> object:
+    """The value that says which TRs belong to the SR."""
     return stretch.operator.value if stretch.operator else stretch.value
-
-
-def _unit_codes(value: object) -> list[str]:
-    return [unit.code for unit in getattr(value, "units", ())]
 
 
 def _circles(books: Books, reports: Sequence[Report]) -> Iterator[Finding]:
@@ -161,6 +172,8 @@ def _circles(books: Books, reports: Sequence[Report]) -> Iterator[Finding]:
 
 
 def _closes(timelines: dict[str, list[Stretch]], cluster: str, member: str, day: date) -> bool:
+    """Whether, on that day, the cluster holds this member and the member holds the cluster at any depth."""
+
     def inner(code: str) -> tuple[str, ...]:
         stretch = on(timelines.get(code, ()), day)
         return getattr(stretch.value, "member_clusters", ()) if stretch and stretch.exists else ()

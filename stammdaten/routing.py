@@ -14,10 +14,11 @@ from rd2portal.formats.parties import Role
 from rd2portal.formats.stammdaten import codes
 from stammdaten import rules
 from stammdaten.books import Books
-from stammdaten.merging import facts_from
+from stammdaten.merging import facts_from, unit_codes
 from stammdaten.models import State
+from stammdaten.queries import unit_listings
 from stammdaten.storage import chunks
-from stammdaten.timeline import Report, Stretch, known_from, on
+from stammdaten.timeline import Report, Stretch, first_known, known_from, on
 from stammdaten.values import Facts, Value
 
 Timelines = Mapping[str, Sequence[Stretch]]
@@ -41,12 +42,7 @@ def onward(incoming: Incoming, books: Books, reports: Sequence[Report], before: 
     balancing = incoming.document.document_type == codes.BALANCE_GROUPS
     if incoming.receiver.role == Role.DATA_PROVIDER:
         role = Role.SUPPLIER if balancing else Role.GRID_OPERATOR
-        shares = (
-            (mp_id, report.code)
-            for report in reports
-            for facts in _concerned(report, books.timeline(report.code, report.day), before.get(report.code, ()))
-            for mp_id in _receivers(report, facts)
-        )
+        shares = _shares(books, reports, before)
     elif incoming.receiver.role == Role.SUPPLIER:
         role = Role.BALANCE_RESPONSIBLE
         responsibles = incoming.directory.responsibles_of_supplier(incoming.receiver)
@@ -59,6 +55,14 @@ def onward(incoming: Incoming, books: Books, reports: Sequence[Report], before: 
     return forwards
 
 
+def _shares(books: Books, reports: Sequence[Report], before: Timelines) -> Iterator[tuple[str, str]]:
+    """Each receiver with each resource that it is to hear of."""
+    for report in reports:
+        after = books.timeline(report.code, report.day)
+        for facts in _concerned(report, after, before.get(report.code, ())):
+            yield from ((mp_id, report.code) for mp_id in _receivers(report, facts))
+
+
 def _concerned(report: Report, after: Sequence[Stretch], before: Sequence[Stretch]) -> list[Facts]:
     """The facts of the report's own day, and of all days on which it holds, with it and without it.
 
@@ -66,7 +70,8 @@ def _concerned(report: Report, after: Sequence[Stretch], before: Sequence[Stretc
     """
     holding = [stretch for stretch in after if stretch.rests_on(report)]
     displaced = [old for old in before if old.exists and any(_overlap(old, new) for new in holding)]
-    return [stretch.facts for stretch in (*known_from(after, report.day)[:1], *holding, *displaced) if stretch.facts]
+    concerned = (first_known(after, report.day), *holding, *displaced)
+    return [stretch.facts for stretch in concerned if stretch and stretch.facts]
 
 
 def _overlap(one: Stretch, other: Stretch) -> bool:
@@ -81,7 +86,8 @@ def _receivers(report: Report, facts: Facts) -> tuple[str, ...]:
 
 def direct_receivers(books: Books, value: Value, day: date) -> list[str]:
     """For a cluster or group that goes without a data provider: its other operators, and those that it drops."""
-    former = [stretch.facts for stretch in known_from(books.timeline(value.code or "", day), day) if stretch.exists]
+    timeline = books.timeline(value.code or "", day)
+    former = [stretch.facts for stretch in known_from(timeline, day) if stretch.exists]
     operators = (mp_id for facts in (facts_from(value), *former) if facts for mp_id in facts.operators)
     return [mp_id for mp_id in dict.fromkeys(operators) if mp_id not in ("", books.owner.mp_id)]
 
@@ -90,16 +96,37 @@ def rerouting(books: Books, reports: Sequence[Report], before: Timelines) -> Rer
     """The resources for which a data provider's other documents may now be due to somebody else."""
     if books.owner.role != Role.DATA_PROVIDER:
         return None
-    since = {}
+    since: dict[str, date] = {}
     for report in reports:
-        old, new = before[report.code], books.timeline(report.code, report.day)
+        old = before[report.code]
         if not old:  # Nothing can have come for a resource that is new.
             continue
-        days = sorted({stretch.starts for stretch in (*old, *new) if stretch.starts > report.day} | {report.day})
-        changed = (day for day in days if _parties(on(new, day)) not in (None, _parties(on(old, day))))
-        if first := next(changed, None):
-            since[report.code] = first
+        if day := _first_change(old, books.timeline(report.code, report.day), report.day):
+            since[report.code] = day
+    for code in _plants_that_lose_units(books, reports, before):
+        since[code] = reports[0].day
     return Rerouting(owner=books.owner, since=since, reported_at=reports[0].reported_at) if since else None
+
+
+def _first_change(old: Sequence[Stretch], new: Sequence[Stretch], since: date) -> date | None:
+    """The first day on which the resource exists with other parties than it had."""
+    days = {stretch.starts for stretch in (*old, *new) if stretch.starts > since}
+    for day in (since, *sorted(days)):
+        parties = _parties(on(new, day))
+        if parties is not None and parties != _parties(on(old, day)):
+            return day
+    return None
+
+
+def _plants_that_lose_units(books: Books, reports: Sequence[Report], before: Timelines) -> set[str]:
+    """An outage that names only its TR is kept under the SR that the TR belonged to when it came."""
+    new_plant_of: dict[str, str] = {}
+    for report in reports:
+        old = on(before[report.code], report.day)
+        had = unit_codes(old.value) if old else []
+        new_plant_of |= {unit: report.code for unit in unit_codes(report.value) if unit not in had}
+    listings = unit_listings(books.owner.pk, new_plant_of, date.min)
+    return {listing.plant for listing in listings if listing.plant != new_plant_of[listing.unit]}
 
 
 def _parties(stretch: Stretch | None) -> tuple[object, ...] | None:

@@ -36,9 +36,9 @@ _HEADER = (
 )
 
 
-def chunks(items: Iterable[_Item]) -> Iterator[list[_Item]]:
+def chunks(items: Iterable[_Item], size: int = _CHUNK) -> Iterator[list[_Item]]:
     rest = iter(items)
-    while chunk := list(islice(rest, _CHUNK)):
+    while chunk := list(islice(rest, size)):
         yield chunk
 
 
@@ -63,15 +63,15 @@ def store(reports: Sequence[Report], resource_ids: dict[str, int], **flags: bool
             keys = tables.insert(models.Revision, ("resource_id", *flags, *_HEADER, *own), revisions, keys=True)
             for report, key in zip(chunk, keys, strict=True):
                 report.revision_id = key
-            stored = [(report.revision_id, report.value) for report in chunk]
-            _store_parts(models.Revision, stored)
-            members = [
-                (key, member_kind, code)
-                for key, value in stored
-                for name, member_kind in _MEMBERS.items()
-                for code in getattr(value, name, ())
-            ]
-            tables.insert(models.Member, ("revision_id", "kind", "code"), members)
+            _store_parts(models.Revision, [(report.revision_id, report.value) for report in chunk])
+            tables.insert(models.Member, ("revision_id", "kind", "code"), list(_member_rows(chunk)))
+
+
+def _member_rows(reports: Sequence[Report]) -> Iterator[tuple[int | None, str, str]]:
+    for report in reports:
+        for name, kind in _MEMBERS.items():
+            for code in getattr(report.value, name, ()):
+                yield report.revision_id, kind, code
 
 
 def _cells(names: Sequence[str]) -> Callable[[object], Sequence[Any]]:

@@ -21,7 +21,9 @@ def insert(
     into = f"INSERT INTO {quote(model._meta.db_table)} ({', '.join(quote(field.column) for field in fields)}) VALUES"
     marks = f"({', '.join(['%s'] * len(fields))})"
     ending = "ON CONFLICT DO NOTHING" if skip_known else ""
-    spelt = list(zip(*map(_spelt, fields, zip(*rows, strict=True)), strict=True))
+    columns = zip(*rows, strict=True)
+    spelt_columns = [_spelt(field, column) for field, column in zip(fields, columns, strict=True)]
+    spelt = list(zip(*spelt_columns, strict=True))
     with connection.cursor() as cursor:
         if connection.vendor == "sqlite":  # One prepared statement is fastest, and a lone writer's keys have no gaps.
             cursor.executemany(f"{into} {marks} {ending}", spelt)

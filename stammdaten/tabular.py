@@ -110,7 +110,10 @@ class Level:
         """What an object says stands in its first row only, so that there is one place to change it."""
         own = self.cells_of(value)
         keys = {self.own[name].key: own[self.own[name].key] for name in self.keys}
-        below = [row for level in self.inner for each in getattr(value, level.field) for row in level.rows_of(each)]
+        below = []
+        for level in self.inner:
+            for each in getattr(value, level.field):
+                below += level.rows_of(each)
         first, *others = below or [{}]
         return [{**own, **first}, *({**keys, **row} for row in others)]
 
@@ -192,7 +195,8 @@ class Level:
             return
         report = table.warn if identifier_kind(self.kind, name) in _FROM_THE_REGISTER else table.error
         for row in rows:
-            for text in row[key] if isinstance(row[key], tuple) else [row[key]]:
+            texts = row[key] if isinstance(row[key], tuple) else [row[key]]
+            for text in texts:
                 if text and (fault := judge(text)):
                     report(row.number, key, f"{cells.quoted(text)}: {say(fault)}")
 
@@ -254,12 +258,14 @@ def _flat(held: Any) -> Any:
 
 def _typed(kind: type, name: str, cell: Any, directory: Directory) -> Any:
     held, many = shape_of(kind, name)
-    items = (cell if many else (cell,)) if cell is not None else ()
+    if cell is None:
+        return () if many else None
+    items = cell if many else (cell,)
     if held in (Party, values.AffectedOperator):
         items = tuple(map(directory.party, items))
     if held is values.AffectedOperator:
         return values.chain(*items)
-    return items if many else next(iter(items), None)
+    return items if many else items[0]
 
 
 _TRANCHE = Level(values.Tranche, "tranches", Text("Tranche", "Tranche"))

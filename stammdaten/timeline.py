@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 from rd2portal.formats.days import german_day
@@ -114,22 +115,26 @@ class Stretch:
 
 def reports_in(document: MasterDataDocument, *, forwarded: bool) -> list[Report]:
     """One for each resource that a document speaks of."""
-    origin = document.origin if forwarded else None
+    reported_at, reporter = document.created_at, document.sender
+    if forwarded and document.origin:
+        reported_at = document.origin.created_at or reported_at
+        reporter = document.origin.sender or reporter
     header: dict[str, Any] = {
         "document_type": document.document_type,
         "status": document.status,
         "valid_from": document.valid_from,
-        "reported_at": (origin and origin.created_at) or document.created_at,
-        "reporter": ((origin and origin.sender) or document.sender).mp_id,
+        "reported_at": reported_at,
+        "reporter": reporter.mp_id,
     }
-    subjects = {code: rest for code, *rest in _subjects(document)}
-    return [
-        Report(code=code, kind=kind, value=value, field=field, **header)
-        for code, (kind, value, field) in subjects.items()
-    ]
+    by_code = {
+        code: Report(code=code, kind=kind, value=value, field=field, **header)
+        for code, kind, value, field in _subjects(document)
+    }
+    return list(by_code.values())
 
 
-def _subjects(document: MasterDataDocument) -> Iterator[tuple[str, Any, Any, Any]]:
+def _subjects(document: MasterDataDocument) -> Iterator[tuple[str, Any, Any, FieldPath]]:
+    """Each resource's ID, kind and value, and where it stands in the document."""
     if document.document_type == codes.BALANCE_GROUPS:
         if code := document.balance_resource:
             yield code, SR, BalanceData(code=code, balance_groups=document.balance_groups), ("balance_resource",)
@@ -143,31 +148,53 @@ def _subjects(document: MasterDataDocument) -> Iterator[tuple[str, Any, Any, Any
 
 
 def last_days(reports: Sequence[Report]) -> list[date]:
-    """For each report the day from which it no longer holds, or `date.min` if it never does.
+    """For each report the day from which it no longer holds, or `date.min` if it never does."""
+    if len(reports) < 2:
+        return [date.max] * len(reports)
+    return _ended_by_handover(reports, _displaced_by_younger(reports))
 
-    Of each side's reports the youngest that has begun holds, so it also displaces one dated further ahead. A handover
-    ends the former agent's reports for good.
+
+def _displaced_by_younger(reports: Sequence[Report]) -> list[date]:
+    """Of each side's reports the youngest that has begun holds, so it also displaces one dated further ahead.
+
+    An agent's end displaces only its other ends: what the agent said before still counts if the resource stays.
     """
     until = [date.max] * len(reports)
-    if len(reports) < 2:
-        return until
-    displaced_from: dict[object, date] = {}
-    for index in sorted(range(len(reports)), key=lambda index: (reports[index].youth, index), reverse=True):
-        side, day = _side(reports[index]), reports[index].day
-        limit = displaced_from.get(side, date.max)
-        until[index] = limit if day < limit else date.min
-        displaced_from[side] = min(limit, day)
+    first_report: dict[object, date] = {}  # By side, the earliest day among the younger ones.
+    first_end: dict[object, date] = {}
+    youngest_first = sorted(range(len(reports)), key=lambda index: (reports[index].youth, index), reverse=True)
+    for index in youngest_first:
+        report = reports[index]
+        side = _side(report)
+        limit = first_report.get(side, date.max)
+        if report.by_agent and report.is_end:
+            limit = min(limit, first_end.get(side, date.max))
+            first_end[side] = min(limit, report.day)
+        else:
+            first_report[side] = min(limit, report.day)
+        until[index] = limit if report.day < limit else date.min
+    return until
+
+
+def _ended_by_handover(reports: Sequence[Report], until: list[date]) -> list[date]:
+    """An agent's report ends for good on the first later day for which the operator names another agent."""
     namings = sorted(
         (report.day, agent)
         for report, limit in zip(reports, until, strict=True)
         if limit != date.min and not report.by_agent and (agent := agent_of(report.value))
     )
+    ended = list(until)
     for index, report in enumerate(reports):
-        if report.by_agent:
-            later = namings[bisect_right(namings, report.day, key=lambda naming: naming[0]) :]
-            handover = next((day for day, agent in later if agent != report.reporter or day >= until[index]), date.max)
-            until[index] = min(until[index], handover)
-    return until
+        if not report.by_agent:
+            continue
+        first_later = bisect_right(namings, report.day, key=lambda naming: naming[0])
+        for day, agent in islice(namings, first_later, None):
+            if day >= until[index]:
+                break
+            if agent != report.reporter:
+                ended[index] = day
+                break
+    return ended
 
 
 def _side(report: Report) -> object:
@@ -186,13 +213,15 @@ def stretches(reports: Sequence[Report]) -> list[Stretch]:
     holding: list[tuple[Report, date]] = []
     for day in sorted(beginning):
         holding = [(report, until) for report, until in holding + beginning[day] if until > day]
+        oldest_first = sorted((report for report, _until in holding), key=lambda report: report.youth)
         previous = found[-1] if found else None
-        stretch = _stretch(day, sorted((report for report, _ in holding), key=lambda report: report.youth), previous)
+        stretch = _stretch(day, oldest_first, previous)
         if previous is None:
             if any(stretch.reports):
                 found.append(stretch)
         elif _basis(previous) != _basis(stretch):
-            found[-1:] = replace(previous, ends=day), stretch
+            found[-1] = replace(previous, ends=day)
+            found.append(stretch)
     return found
 
 
@@ -201,26 +230,37 @@ def _basis(stretch: Stretch) -> list[int]:
 
 
 def _stretch(day: date, holding: list[Report], previous: Stretch | None) -> Stretch:
-    """`holding` has at most one report of each side, the oldest first."""
+    """`holding` has at most one report of each side, and perhaps an agent's end after it. The oldest come first."""
     operator = next((each for each in holding if not (each.by_agent or each.is_balance)), None)
     balance = next((each for each in holding if each.is_balance), None)
-    named = agent_of(operator.value) if operator else ""
-    agent, unheeded = None, []
-    for report in (each for each in holding if each.by_agent):
-        if report.reporter == named or not (named or report.awaits_naming):
-            agent = report
-        elif not named and operator and report.youth > operator.youth:
-            unheeded.append(report)
+    heard, unheeded = _agents_reports(holding, operator)
+    agent = heard[-1] if heard else None
     if end := _end(agent, operator):
         return Stretch(starts=day, end=end, value=previous.value if previous else None)
     if operator and operator.is_end:  # The agent has reported the resource anew.
         operator = None
     if agent and agent.is_end:
-        if operator and agent.youth > operator.youth:
-            unheeded.append(agent)
-        agent = None
+        agents_end, agent = agent, None
+        if operator and agents_end.youth > operator.youth:  # It changes nothing unless the operator follows it.
+            unheeded.append(agents_end)
+            theirs = [each for each in heard if each.reporter == agents_end.reporter and not each.is_end]
+            agent = theirs[-1] if theirs else None
     value = merged_value(agent, operator)
     return Stretch(starts=day, agent=agent, operator=operator, balance=balance, value=value, unheeded=tuple(unheeded))
+
+
+def _agents_reports(holding: list[Report], operator: Report | None) -> tuple[list[Report], list[Report]]:
+    """Those of the rightful agent, and those of agents who wait for the operator to name them."""
+    named = agent_of(operator.value) if operator else ""
+    heard, waiting = [], []
+    for report in holding:
+        if not report.by_agent:
+            continue
+        if report.reporter == named or not (named or report.awaits_naming):
+            heard.append(report)
+        elif not named and operator and report.youth > operator.youth:
+            waiting.append(report)
+    return heard, waiting
 
 
 def _end(agent: Report | None, operator: Report | None) -> Report | None:
@@ -246,12 +286,18 @@ def on(timeline: Iterable[Stretch], day: date) -> Stretch | None:
 
 
 def known_from(timeline: Iterable[Stretch], day: date) -> list[Stretch]:
-    """What is known of the day and after it. A backdated report meets the first stretch."""
+    """What is known of the day and after it."""
     return [stretch for stretch in timeline if stretch.ends > day and stretch.value]
+
+
+def first_known(timeline: Iterable[Stretch], day: date) -> Stretch | None:
+    """What a report for this day meets: a backdated one meets the resource's first stretch."""
+    return next((stretch for stretch in timeline if stretch.ends > day and stretch.value), None)
 
 
 def awaits_naming(report: Report, timeline: Iterable[Stretch]) -> bool:
     """Whether this is an agent's first report of an SR that its operator has reported without an agent."""
     if not (report.by_agent and report.status == codes.CREATE):
         return False
-    return any(each.operator and not agent_of(each.value) for each in known_from(timeline, report.day)[:1])
+    met = first_known(timeline, report.day)
+    return bool(met and met.operator and not agent_of(met.value))

@@ -2,9 +2,10 @@
 
 from collections.abc import Collection, Iterable
 from copy import deepcopy
-from datetime import datetime, timedelta
+from datetime import datetime
 from decimal import Decimal
 from itertools import groupby
+from math import ceil
 
 from lxml import etree
 
@@ -145,7 +146,9 @@ def _withdrawn_status(root: etree._Element, layout: Layout) -> etree._Element:
 def _zero(series: etree._Element, since: datetime | None) -> None:
     """Take away a series' values and measures, but for the quarter hours that had begun by `since`."""
     span = read_period(value_of(series.find("{*}Period/{*}TimeInterval")))
-    begun = 0 if since is None else max(0, (since - span.start - timedelta(seconds=1)) // QUARTER_HOUR + 1)
+    begun = 0
+    if since is not None and since > span.start:
+        begun = ceil((since - span.start) / QUARTER_HOUR)
     coming = [each for each in series.iter("{*}Interval") if int(value_of(each.find("{*}Pos"))) > begun]
     if local_name(series) == "CostTimeSeries":
         if span.start + begun * QUARTER_HOUR < span.end:

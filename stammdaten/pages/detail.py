@@ -112,11 +112,11 @@ class ResourcePage(ObjectPage[Resource]):
                 for row in revisions[place:]
                 if row.document_type == revision.document_type and (row.in_effect or revision.is_correction)
             )
-            value, before = values[revision.pk], next(filter(None, earlier), None)
-            own = revision.document.direction == Direction.OUT
-            yield Entry(
-                revision, reader.changes(before, value) if before and value else None, may_edit and own and bool(value)
-            )
+            before = next((each for each in earlier if each), None)
+            value = values[revision.pk]
+            changes = reader.changes(before, value) if before and value else None
+            is_own = revision.document.direction == Direction.OUT
+            yield Entry(revision, changes, can_redraft=may_edit and is_own and value is not None)
 
 
 class StartDraft(ActionView[Resource]):

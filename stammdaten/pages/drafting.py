@@ -209,7 +209,9 @@ class CheckIdentifier(PortalView):
     def get(self, request: HttpRequest) -> HttpResponse:
         judge = JUDGES.get(request.GET.get("kind", ""))
         text = request.GET.get("value", "")[:200].strip()
-        fault = judge and judge(text if request.GET["kind"] == "eeg" else "".join(text.split()).upper())
+        if request.GET.get("kind") != "eeg":
+            text = "".join(text.split()).upper()
+        fault = judge(text) if judge else None
         return HttpResponse(say(fault) if fault else "", content_type="text/plain; charset=utf-8")
 
 

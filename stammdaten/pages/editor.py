@@ -41,7 +41,8 @@ class Editor:
         directory = Directory()
         provider = directory.data_provider_of(owner) or owner
         due = directory.versions_between(ours=owner.mp_id, theirs=provider.mp_id, format=versions.STAMMDATEN, day=today)
-        self.start, self.messages = start, list[str]()
+        self.start = start
+        self.messages: list[str] = []
         version = versions.require(versions.STAMMDATEN, due[0])
         self.setting = Setting(type_for(owner, start), version, Register(), defaults_of(owner))
         # Only clusters and control groups can go straight to the other operators.
@@ -72,7 +73,11 @@ class Editor:
                 self.head.errors.setdefault("valid_from", self.head.error_class()).append(message)
             elif name == _GROUPS and self.repeater:
                 self.repeater.mark(finding.field[1:], message)
-            elif not (name in OBJECTS and self.form and self.form.mark(finding.field[2:], message)):
+            elif name in OBJECTS and self.form:
+                is_shown = self.form.mark(finding.field[2:], message)
+                if not is_shown:
+                    self.messages.append(message)
+            else:
                 self.messages.append(message)
 
     def mark_the_rest(self) -> None:

@@ -1,5 +1,6 @@
 """Typed values in words, and the differences between two of them."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -82,7 +83,7 @@ class Reader:
 
     def changes(self, before: Any, after: Any) -> list[Change]:
         """Nested objects are matched by their IDs, so a new order is no change."""
-        old, new = (dict(self._flat(self.sheet(held), "")) if held else {} for held in (before, after))
+        old, new = self._by_place(before), self._by_place(after)
         return [
             Change(*key, old.get(key, display.NOTHING), new.get(key, display.NOTHING))
             for key in new | old
@@ -94,14 +95,20 @@ class Reader:
         text = self._text(kind(), name, value).replace("<br>", ", ")
         return f"{say(label_of(kind, name).name)}: {unescape(strip_tags(text))}"
 
+    def _by_place(self, held: Any) -> dict[tuple[str, str], str]:
+        """The text of each field, by the nested object that it is in and by its label."""
+        return dict(self._flat(self.sheet(held), "")) if held else {}
+
     def _flat(self, sheet: Sheet, place: str) -> Iterator[tuple[tuple[str, str], str]]:
         for _title, facts in sheet.sections:
             for label, text in facts:
                 yield (place, label), text
-        seen: list[str] = []
+        seen: Counter[str] = Counter()
         for part in sheet.parts:
-            seen.append(name := f"{part.noun} {part.code}".strip())
-            name += f" ({seen.count(name)})" if seen.count(name) > 1 or not part.code else ""
+            name = f"{part.noun} {part.code}".strip()
+            seen[name] += 1
+            if seen[name] > 1 or not part.code:
+                name = f"{name} ({seen[name]})"
             yield from self._flat(part, f"{place} › {name}" if place else name)
 
     def _facts(self, held: Any, names: list[str]) -> Iterator[Fact]:
@@ -123,7 +130,7 @@ class Reader:
             case bool():
                 return _("ja") if value else _("nein")
             case Decimal() | int():
-                unit = label.unit or _UNITS.get(getattr(held, _UNIT_FIELDS.get(name, ""), ""), "")
+                unit = label.unit or _chosen_unit(held, name)
                 return f"{display.number(value)}\N{NO-BREAK SPACE}{unit}".strip()
             case date():
                 return display.day(value)
@@ -134,3 +141,9 @@ class Reader:
         if isinstance(held, values.Cluster | values.ControlGroup) and name != "code" and value in self.links:
             return format_html('<a class="code" href="{}">{}</a>', self.links[value], value)
         return format_html('<span class="code">{}</span>', value) if identifier_kind(type(held), name) else value
+
+
+def _chosen_unit(held: Any, name: str) -> str:
+    if name not in _UNIT_FIELDS:
+        return ""
+    return _UNITS.get(getattr(held, _UNIT_FIELDS[name], ""), "")

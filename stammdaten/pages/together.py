@@ -49,7 +49,8 @@ class SettingsForm(forms.Form):
         for field in self.visible_fields():
             by_holder[presets.SHARED.get(field.name)].append(field)
         for holder, fields in by_holder.items():
-            yield NOUNS[holder] if holder and holder is not ControllableResource else "", fields
+            title = "" if holder is None or holder is ControllableResource else NOUNS[holder]
+            yield title, fields
 
     def settings(self) -> dict[str, Any]:
         given = {name: self.cleaned_data.get(name) for name in presets.SHARED}
@@ -153,4 +154,6 @@ def _changed_in(count: int, form: ChangeForm) -> str:
 
 def _some(codes: list[str]) -> str:
     named = ", ".join(codes[:_NAMED])
-    return _("%(first)s und %(n)d weitere") % {"first": named, "n": len(codes) - _NAMED} if codes[_NAMED:] else named
+    if len(codes) <= _NAMED:
+        return named
+    return _("%(first)s und %(n)d weitere") % {"first": named, "n": len(codes) - _NAMED}

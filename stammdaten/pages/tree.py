@@ -1,11 +1,13 @@
 """The groups above a resource and the members below it."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
 
+from django.db.models import QuerySet
+
 from stammdaten.models import Member, Resource, State
 from stammdaten.queries import groups_of
+from stammdaten.values import SR
 
 _MOST_NODES = 200
 
@@ -19,21 +21,30 @@ class Node:
 
 
 def around(resource: Resource, day: date) -> tuple[list[Node], Node]:
+    """The groups that hold the resource, and the resource with its members, read one level at a time."""
     states = State.objects.filter(owner=resource.owner_id).on(day).defer("facts")
     root = Node(resource.code, states.filter(code=resource.code).first())
     level, room = [root], _MOST_NODES
-    while parents := {node.state.operator_report_id: node for node in level if node.state and node.state.kind != "SR"}:
-        members = list(
-            Member.objects.filter(revision__in=parents).order_by("kind", "pk").values_list("revision", "code")
-        )
-        known = {state.code: state for state in states.filter(code__in=[code for _pk, code in members[:room]])}
-        level = [Node(code, known.get(code)) for _pk, code in members[:room]]
-        for (pk, _code), node in zip(members, level, strict=False):
-            parents[pk].nodes.append(node)
-        for pk, _code in members[room:]:
-            parents[pk].more += 1
+    while level:
+        level = _add_members(level, states, room)
         room -= len(level)
     return _above(resource.owner_id, resource.code, day, {resource.code}), root
+
+
+def _add_members(level: list[Node], states: QuerySet[State], room: int) -> list[Node]:
+    """Give the clusters and groups among these nodes their members. Those beyond `room` are only counted."""
+    groups = {node.state.operator_report_id: node for node in level if node.state and node.state.kind != SR}
+    members = list(Member.objects.filter(revision__in=groups).order_by("kind", "pk").values_list("revision", "code"))
+    shown, counted = members[:room], members[room:]
+    known = {state.code: state for state in states.filter(code__in=[code for _revision, code in shown])}
+    added = []
+    for revision, code in shown:
+        node = Node(code, known.get(code))
+        groups[revision].nodes.append(node)
+        added.append(node)
+    for revision, _code in counted:
+        groups[revision].more += 1
+    return added
 
 
 def _above(owner_id: int, code: str, day: date, seen: set[str]) -> list[Node]:
@@ -43,5 +54,4 @@ def _above(owner_id: int, code: str, day: date, seen: set[str]) -> list[Node]:
 
 
 def links(root: Node) -> dict[str, str]:
-    nodes: Iterable[Node] = root.nodes
-    return {node.code: node.state.get_absolute_url() for node in nodes if node.state}
+    return {node.code: node.state.get_absolute_url() for node in root.nodes if node.state}

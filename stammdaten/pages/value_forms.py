@@ -29,10 +29,11 @@ _WAYS = {"levels": ("control_levels",), "steps": ("control_step", "control_min",
 _KEY = re.compile("[0-9]{1,6}")
 _PLACE = re.compile(r"^(SR|CR|SG) [^:]*: ")
 
+_LOCATION = values.MarketLocation(direction=codes.PRODUCTION)
 # What a new row starts with.
 BLANKS: dict[type, Any] = {
-    values.MarketLocation: (_location := values.MarketLocation(direction=codes.PRODUCTION)),
-    values.TechnicalResource: values.TechnicalResource(unit_type=codes.GENERATOR, locations=(_location,)),
+    values.MarketLocation: _LOCATION,
+    values.TechnicalResource: values.TechnicalResource(unit_type=codes.GENERATOR, locations=(_LOCATION,)),
     values.Tranche: values.Tranche(size_unit=codes.PERCENT),
 }
 
@@ -119,11 +120,8 @@ class ValueForm(forms.Form):
 
     @property
     def caption(self) -> str:
-        return (
-            f"{NOUNS[self.kind]} {self['code'].value() or ''}".strip()
-            if "code" in self.fields
-            else str(NOUNS[self.kind])
-        )
+        code = self["code"].value() if "code" in self.fields else None
+        return f"{NOUNS[self.kind]} {code or ''}".strip()
 
     def typed(self) -> Any:
         """All that could be read, before the table is applied."""
@@ -156,8 +154,10 @@ class ValueForm(forms.Form):
                 if name in required:
                     self.mark((name,), _("Bitte angeben."))
             elif judge := JUDGES.get(identifier_kind(self.kind, name) or ""):
-                for fault in filter(None, map(judge, given if isinstance(given, tuple) else [given])):
-                    self.mark((name,), say(fault))
+                identifiers = given if isinstance(given, tuple) else [given]
+                for identifier in identifiers:
+                    if fault := judge(identifier):
+                        self.mark((name,), say(fault))
         for name, repeater in self.repeaters.items():
             for form, inner in zip(repeater.forms, getattr(held, name), strict=True):
                 form.mark_the_rest(inner, top)
@@ -222,7 +222,9 @@ class Repeater:
 
     def mark(self, field: FieldPath, message: str) -> bool:
         index = field[0] if field else None
-        if not (isinstance(index, int) and index < len(self.forms) and self.forms[index].mark(field[1:], message)):
+        row = self.forms[index] if isinstance(index, int) and index < len(self.forms) else None
+        is_shown = row is not None and row.mark(field[1:], message)
+        if not is_shown:
             self.errors.append(_PLACE.sub("", message))
         return True
 

@@ -150,6 +150,17 @@ def test_without_a_data_provider_a_group_goes_to_each_operator(clerk):
     assert sorted(file.receiver for file in clerk.report(group())) == ["UENB", "VNB"]
 
 
+def test_without_a_data_provider_an_operator_that_a_group_drops_gets_that_report_and_no_later_one(clerk):
+    clerk.report(resource(1), resource(2))
+    Partner.objects.filter(hosted=True).update(without_data_provider=True)
+    clerk.report(group())
+
+    dropping = clerk.report(group(operators=(ANB, UENB)), day=JULY)
+    next_one = clerk.report(group(operators=(ANB, UENB), final_call_time=10), day=JULY)
+
+    assert [sorted(file.receiver for file in files) for files in (dropping, next_one)] == [["UENB", "VNB"], ["UENB"]]
+
+
 def test_only_a_clerk_of_the_owner_touches_a_draft(clerk, market):
     draft = clerk.draft(resource())
 

@@ -16,7 +16,7 @@ from stammdaten.models import Resource
 from tests.builders import others
 from tests.builders.activation import DAY, order, response, schedule
 from tests.builders.parties import ANB, DP, EIV2, LF, LF2, NB2, UENB, VNB
-from tests.builders.stammdaten import balance_groups, ending, enriched, resource
+from tests.builders.stammdaten import aggregates, balance_groups, cluster, ending, enriched, reduced, resource, unit
 from tests.stammdaten.conftest import JULY, JUNE, MAY, NOW, SR1, SR2, later, objection
 
 MOVED = (ANB, NB2, UENB)
@@ -211,6 +211,53 @@ def test_an_operator_whose_joining_is_displaced_gets_the_report_that_displaces_i
     change(plants, resource(operators=MOVED), day=JULY)
 
     assert sorted(change(plants, resource(processing_time=9), day=JUNE)) == ["NB2", "UENB", "VNB"]
+
+
+@pytest.mark.parametrize("n", [2, 9], ids=["to a known plant", "to a new plant"])
+def test_a_unit_that_moves_takes_its_outage_to_the_operators_of_its_new_plant(plants, n):
+    send(plants, "EIV", others.outage(units=[(None, unit(1).code)]))
+    moved = resource(n, operators=MOVED, units=(unit(n), unit(1)))
+
+    got = send(plants, "ANB", enriched(moved, **later(JUNE, "A14")))
+
+    assert formats(got["NB2"]) == ["Stammdaten", OUTAGE]
+
+
+def test_the_operators_that_an_enrichment_names_get_what_the_agent_sent_before_it(market):
+    send(market, "EIV", reduced())
+    assert list(send(market, "EIV", others.outage())) == ["ANB"]
+
+    got = send(market, "ANB", enriched(**later(MAY, "A14")))
+
+    assert [formats(got[name]) for name in ("VNB", "UENB")] == [["Stammdaten", OUTAGE]] * 2
+
+
+def test_after_a_change_of_operator_the_former_one_can_still_withdraw_its_order(plants):
+    send(plants, "ANB", order())
+    send(plants, "EIV", others.planning(document_id="TRIAL", document_type="Z11"))
+
+    handover = change(plants, resource(operators=(NB2, UENB), dispatch_agent=EIV2))
+    got = send(plants, "ANB", order(version=2, measure=()))
+
+    assert sorted(handover) == ["NB2", "UENB", "VNB"]  # The new agent gets no order of the former operator.
+    assert (list(got), limits(got["EIV"][0])) == (["EIV"], {})
+
+
+def test_a_clusters_dropped_operator_is_told_and_its_new_one_gets_the_plan(plants):
+    send(plants, "ANB", aggregates(cluster()))
+    send(plants, "ANB", others.planning(ANB, resources=(cluster().code,)))
+
+    got = send(plants, "ANB", aggregates(cluster(operators=MOVED), **later(JUNE)))
+
+    assert (formats(got["VNB"]), formats(got["NB2"])) == (["Stammdaten"], [PLANNING, "Stammdaten"])
+
+
+def test_a_supplier_who_gains_a_tranche_gets_the_information_and_the_other_gets_it_only_once(plants):
+    send(plants, "ANB", order(status="A07"))
+
+    got = change(plants, resource(suppliers=(LF, LF2)))
+
+    assert (formats(got["LF2"]), "LF" in got) == (["ActivationDocument"], False)
 
 
 def test_a_former_agents_plan_is_void_and_is_not_handed_on(plants):

@@ -114,6 +114,17 @@ def test_an_agent_ends_only_a_plant_that_its_operator_has_not_reported(plants):
     assert list(plants.exchange("ANB", order())[1]) == ["EIV"]
 
 
+def test_an_agents_end_that_the_operator_has_not_followed_does_not_undo_the_agents_last_report(market):
+    accepted(market, "ANB", enriched(resource(tolerated=True)))
+    accepted(market, "EIV", reduced(resource(enriched=False), **later(MAY)))
+    before = held(market, JUNE)
+
+    accepted(market, "EIV", ended(JUNE, SR1, document_type="Z02"))
+
+    assert (held(market, JUNE), before.tolerated) == (before, False)
+    assert list(market.exchange("ANB", order())[1]) == ["EIV"]
+
+
 def test_a_first_agent_is_heard_but_has_no_right_until_the_operator_names_it(market):
     without = resource(tolerated=True, dispatch_agent=None)
     accepted(market, "ANB", enriched(without))
@@ -196,7 +207,7 @@ def _any_report(random):
     )[0]
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(20))
 def test_states_kept_up_report_by_report_equal_those_worked_out_from_all_reports(market, seed):
     random, owner = Random(seed), market["DP"]
     for number in range(30):

@@ -1,5 +1,6 @@
 """Which element holds which field, in each version."""
 
+from collections.abc import Iterator
 from functools import cache
 
 from rd2portal.formats.codec import ITEM, Codec, Constant, Element, Value, scalar
@@ -31,10 +32,19 @@ def codec_for(version: Version) -> Codec:
 @cache
 def fields_lacking(kind: type, version: Version) -> frozenset[str]:
     """The fields of a class of values for which a version has no element."""
-    nodes = [codec_for(version).layout]
-    for node in nodes:
-        nodes += node.elements
-    return frozenset(name for node in nodes if node.make is kind for name in node.unmapped)
+    elements = _with_descendants(codec_for(version).layout)
+    return frozenset(name for element in elements if element.make is kind for name in element.unmapped)
+
+
+def _with_descendants(element: Element) -> Iterator[Element]:
+    yield element
+    for child in element.elements:
+        yield from _with_descendants(child)
+
+
+def _unless_early(early: bool, *elements: Element) -> tuple[Element, ...]:
+    """Elements that 1.1a does not have yet."""
+    return () if early else elements
 
 
 def _party(name: str, field: str, *, many: bool = False, required: bool = False) -> Element:
@@ -84,8 +94,8 @@ def _controllability(version: Version, *, group: bool) -> Element:
         Value("Max", "control_max", number),
         Value("Min", "control_min", number),
     )
-    ways = [levels] if group and not is_early(version) else [levels, steps]
-    return Element("Steuerbarkeit", Value("Fixierung", "control_fixing"), *ways, required=group)
+    forms = [levels] if group and not is_early(version) else [levels, steps]
+    return Element("Steuerbarkeit", Value("Fixierung", "control_fixing"), *forms, required=group)
 
 
 def _location(early: bool) -> Element:
@@ -131,6 +141,7 @@ def _unit(early: bool) -> Element:
         scalar("Stilllegung_vorlaeufig_erreicht", "provisionally_shut_down", YES_NO),
         scalar("Stilllegung_endgueltig_erreicht", "finally_shut_down", YES_NO),
     )
+    shutdown = shutdown_days if early else shutdown_states
     parameters = Element(
         "Technische_Parameter",
         _power("Nettonennleistung_Prod", "net_power_production"),
@@ -160,7 +171,7 @@ def _unit(early: bool) -> Element:
         scalar("EEG_Anlagenschluessel", "eeg_keys", STRING, many=True),
         scalar("Abrechnungsmodell", "settlement_model", required=True),
         _party("Betreiber_TR", "plant_operator"),
-        Element("Betrieb", *(shutdown_days if early else shutdown_states)),
+        Element("Betrieb", *shutdown),
         parameters,
         field="units",
         make=values.TechnicalResource,
@@ -217,7 +228,7 @@ def _resource(version: Version) -> Element:
         _controllability(version, group=False),
         scalar("Abrufart_Aufforderungsfall", "request_type"),
         scalar("Bilanzierungsmodell", "balancing_model", required=True),
-        *([] if early else [Element("Individuelle_Quote", quota)]),
+        *_unless_early(early, Element("Individuelle_Quote", quota)),
         _minutes("Bearbeitungszeit_EIV", "processing_time"),
         scalar("Regelzone", "control_area", _listed(version, "ControlArea"), required=True),
         parameters,
@@ -250,7 +261,7 @@ def _cluster(early: bool) -> Element:
         *_operators(required=True),
         _minutes("tx_Cluster", "binding_time", required=True),
         _minutes("T_Abruf_final", "final_call_time", required=True),
-        *([] if early else [ramps]),
+        *_unless_early(early, ramps),
         members,
         field="clusters",
         make=values.Cluster,
@@ -296,7 +307,7 @@ def _document(version: Version) -> Element:
             required=True,
         ),
     )
-    later = [Element("Existenzende", _references("Objektreferenz", "ended")), balance_groups]
+    ends = Element("Existenzende", _references("Objektreferenz", "ended"))
     return Element(
         "Stammdaten",
         Constant(VERSION_ATTRIBUTE, version.name),
@@ -314,6 +325,6 @@ def _document(version: Version) -> Element:
         _resource(version),
         _cluster(is_early(version)),
         _group(version),
-        *([] if is_early(version) else later),
+        *_unless_early(is_early(version), ends, balance_groups),
         make=values.MasterDataDocument,
     )

@@ -105,8 +105,10 @@ def chain_faults(held: Any, early: bool) -> Iterator[Fault]:
         broken = rules.EARLY_CHAIN_POSITIONS if early else rules.CHAIN_POSITIONS
         yield broken, field, ", ".join(map(str, positions)), ", ".join(map(str, proper))
     first = getattr(held, "connecting_operator", None)
-    if first and (first.mp_id, 1) not in zip(names, positions, strict=True):
-        yield rules.EARLY_CHAIN_START if early and first.mp_id in names else rules.CHAIN_START, field, "", first.mp_id
+    at_position_one = [link.operator.mp_id for link in links if link.position == 1]
+    if first and first.mp_id not in at_position_one:
+        broken = rules.EARLY_CHAIN_START if early and first.mp_id in names else rules.CHAIN_START
+        yield broken, field, "", first.mp_id
     for name in ("instructing_operator", "clustering_operator"):
         if (operator := getattr(held, name, None)) and operator.mp_id not in names:
             yield rules.IN_CHAIN, (name,), operator.mp_id, ""

@@ -100,7 +100,8 @@ def steps_in(version: Version) -> list[Step]:
 def step_of(document: MasterDataDocument, version: Version | None = None) -> Step | None:
     """Without a version, in the first table."""
     header = document.document_type, document.status, document.sender_role, document.receiver_role
-    for step in _steps_of(version) if version else STEPS:
+    steps = _steps_of(version) if version else STEPS
+    for step in steps:
         if (step.document_type, step.status, step.sender_role, step.receiver_role) == header:
             return step
     return None

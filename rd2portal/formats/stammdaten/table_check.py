@@ -129,8 +129,10 @@ def _check_contents(document: MasterDataDocument) -> Iterator[Finding]:
             yield report(rules.UNEXPECTED if balancing else rules.UNUSED, document, (name,), context=context)
     if carried and document.status != codes.END and not any(getattr(document, name) for name in carried):
         yield report(rules.REQUIRED, document, carried[:1], context=context)
-    if balancing != bool(document.balance_groups):
-        yield report(rules.EXPECTED if balancing else rules.UNEXPECTED, document, ("balance_groups",), context=context)
+    if balancing and not document.balance_groups:
+        yield report(rules.EXPECTED, document, ("balance_groups",), context=context)
+    if document.balance_groups and not balancing:
+        yield report(rules.UNEXPECTED, document, ("balance_groups",), context=context)
 
 
 def _check_end(document: MasterDataDocument) -> Iterator[Finding]:

@@ -87,8 +87,10 @@ def _scale_faults(field: FieldPath, number: Decimal | int, scale: Scale) -> Iter
         yield rules.POSITIVE, field, number, "> 0"
     places = len(str(number).partition(".")[2])
     if places > scale.places or (scale.exact and places < scale.places):
-        at_most = Text(f"höchstens {scale.places}", f"at most {scale.places}")
-        yield rules.DECIMALS, field, number, scale.places if scale.exact or not scale.places else at_most
+        expected: int | Text = scale.places
+        if scale.places and not scale.exact:
+            expected = Text(f"höchstens {scale.places}", f"at most {scale.places}")
+        yield rules.DECIMALS, field, number, expected
 
 
 def _control_faults(held: values.ControllableResource | values.ControlGroup, early: bool) -> Iterator[Fault]:
@@ -112,7 +114,8 @@ def _control_faults(held: values.ControllableResource | values.ControlGroup, ear
     if least > most:
         yield rules.STEPS_ORDERED, ("control_min",), least, most
     elif step > 0 and most <= scale.most and (most - least) % step:
-        yield rules.EARLY_STEPS_FILL if early else rules.STEPS_FILL, ("control_step",), step, most - least
+        broken = rules.EARLY_STEPS_FILL if early else rules.STEPS_FILL
+        yield broken, ("control_step",), step, most - least
 
 
 def _resource_faults(resource: values.ControllableResource) -> Iterator[Fault]:
