@@ -131,7 +131,8 @@ def _decide(subject: Document, record: Acknowledgement, incoming: Incoming) -> N
         "reported": "",
     }
     Document.objects.filter(pk=subject.pk).change(**verdict)
-    vars(subject).update(verdict)
+    for field, value in verdict.items():
+        setattr(subject, field, value)
     registry.announce(subject)
 
 

@@ -34,9 +34,11 @@ _LEAD = {"td": {"class": "lead-cell"}}
 
 
 def standing(record: Record) -> str:
-    late = record.state != Record.State.SENT and record.due_on < display.today()
-    tone = "danger" if late else "success" if record.state == Record.State.SENT else "warning"
-    return display.badge(_("Frist verstrichen") if late else record.get_state_display(), tone)
+    if record.state == Record.State.SENT:
+        return display.badge(record.get_state_display(), "success")
+    if record.due_on < display.today():
+        return display.badge(_("Frist verstrichen"), "danger")
+    return display.badge(record.get_state_display(), "warning")
 
 
 class RecordFilter(django_filters.FilterSet):

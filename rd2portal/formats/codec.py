@@ -259,9 +259,11 @@ class Codec:
 
     def _finding(self, document: object, broken: Rule, field: FieldPath, value: object) -> Finding:
         label, resource = self.describe(document, field)
-        found = (Text("ja", "yes") if value else Text("nein", "no")) if isinstance(value, bool) else value
-        if isinstance(found, str):
-            found = "".join(char if char.isprintable() else "\ufffd" for char in found[:60])
+        found = value
+        if isinstance(value, bool):
+            found = Text("ja", "yes") if value else Text("nein", "no")
+        elif isinstance(value, str):
+            found = "".join(char if char.isprintable() else "\ufffd" for char in value[:60])
         return broken.finding(field, resource=resource, found=found, label=label, version=self.version)
 
 

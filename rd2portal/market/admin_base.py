@@ -112,6 +112,9 @@ def register_read_only(
 ) -> None:
     """Names are parted by spaces. A search is for whole values, which an index can find."""
     shown = columns.split()
+    list_filter: list[Any] = filters.split()
+    if owner_path:
+        list_filter.insert(0, (owner_path, OwnerFilter))
     options = {
         "owner_path": owner_path,
         "list_display": shown,
@@ -120,7 +123,7 @@ def register_read_only(
         ],
         "search_fields": [f"{name}__exact" for name in search.split()],
         "search_help_text": _("Findet ganze IDs."),
-        "list_filter": [*([(owner_path, OwnerFilter)] if owner_path else []), *filters.split()],
+        "list_filter": list_filter,
         "ordering": ["-pk"],
     }
     admin.site.register(model, ReadOnlyAdmin, **options)

@@ -87,9 +87,10 @@ def _shown(value: Any, field: Any) -> str:
             return ", ".join(_shown(each, None) for each in value)
         case str() if isinstance(field, DateField):
             try:
-                return (display.instant if isinstance(field, DateTimeField) else display.day)(field.to_python(value))
+                moment = field.to_python(value)
             except ValidationError:
                 return value
+            return display.instant(moment) if isinstance(field, DateTimeField) else display.day(moment)
     return str(dict(getattr(field, "flatchoices", ())).get(value, value))
 
 

@@ -47,8 +47,10 @@ def instant(value: datetime | None) -> str:
         return NOTHING
     local = value.astimezone(BERLIN)
     repeated = local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()
-    zone = (" MEZ" if local.fold else " MESZ") if repeated else ""
-    return f"{local:%d.%m.%Y %H:%M:%S}{zone}"
+    written = f"{local:%d.%m.%Y %H:%M:%S}"
+    if not repeated:
+        return written
+    return f"{written} MEZ" if local.fold else f"{written} MESZ"
 
 
 def today() -> date:

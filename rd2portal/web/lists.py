@@ -134,9 +134,10 @@ class ListPage(Page):
 
     def export(self, kind: str, records: Iterable[Any] | None = None) -> HttpResponseBase:
         columns = [column for column in self.table.columns.iterall() if not column.column.exclude_from_export]
+        exported = self.rows.iterator(chunk_size=500) if records is None else records
 
         def values() -> Iterator[exports.Row]:
-            for record in self.rows.iterator(chunk_size=500) if records is None else records:
+            for record in exported:
                 row = BoundRow(record, self.table)
                 yield [_plain(row.get_cell_value(column.name)) for column in columns]
 
@@ -182,9 +183,9 @@ class ListPage(Page):
             messages.warning(request, _("Bitte Zeilen und eine Aktion auswählen."))
             return request.get_full_path()
         if action.together:
-            done = len(records) * self._act_on(records, action, "")
+            done = len(records) if self._act_on(records, action, "") else 0
         else:
-            done = sum(self._act_on(record, action, f"{record}: ") for record in records)
+            done = sum(1 for record in records if self._act_on(record, action, f"{record}: "))
         if done:
             outcome = ngettext("%(action)s: %(n)d Eintrag erledigt.", "%(action)s: %(n)d Einträge erledigt.", done)
             messages.success(request, outcome % {"action": action.label, "n": done})

@@ -61,6 +61,7 @@ class Item:
     url: str
     detail: StrOrPromise = ""
     badge: StrOrPromise = ""  # Text, or what `display.badge` gives.
+    is_alarming: bool = False  # For a page that puts the worst first.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -2,10 +2,13 @@
 
 import gzip
 import hashlib
+from datetime import timedelta
 from xml.etree.ElementTree import canonicalize
 
 import pytest
+from django.utils import timezone
 
+from rd2portal.exchange import retention
 from rd2portal.exchange.models import Document
 from rd2portal.formats import catalogue
 from rd2portal.formats.message import write
@@ -42,6 +45,18 @@ def test_a_submitted_file_is_delivered_and_downloads_as_the_same_bytes(market, a
     assert (document["status"], document["sha256"]) == ("delivered", hashlib.sha256(file.content).hexdigest())
     assert download.content == file.content
     assert download["Content-Disposition"] == f'attachment; filename="{file.name}"'
+
+
+def test_the_bytes_of_an_archived_document_are_refused_with_their_whereabouts(market, api, tmp_path):
+    pk = submit(api)
+    answer(market)
+    now = timezone.now()
+    (archive,) = retention.archive(tmp_path, before=now.date() + timedelta(days=2), now=now)
+
+    response = api.get(f"documents/{pk}/xml/")
+
+    assert refusal(response) == (409, "refused", [])
+    assert str(archive) in response.json()["message"]
 
 
 def test_a_rejection_shows_on_the_document_in_its_chain_and_as_an_ack(market, api):

@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from rd2portal.exchange.models import Document
 from rd2portal.market.models import AuditEntry, Contact, Partner
-from rd2portal.web.partners.standing import survey
+from rd2portal.web.partners.survey import survey
 from tests.builders.acknowledgement import ack
 from tests.builders.activation import order
 from tests.builders.parties import ANB, DP, EIV, UENB, VNB, resource_id
@@ -48,7 +48,7 @@ def test_partners_stand_worst_first_with_their_figures(plants, manager, time_mac
     answer(plants, "EIV")
     actor = plants.actor("DP", "manager")
 
-    silent, agent, operator, fine, *unknown = survey(actor, timezone.now()).standings
+    silent, agent, operator, fine, *unknown = survey(actor, timezone.now()).states
 
     assert [each.mp_id for each in (silent, agent, operator, fine)] == [each.mp_id for each in (UENB, EIV, ANB, VNB)]
     assert (silent.overdue, silent.last_contact, agent.last_contact) == (1, None, timezone.now())
@@ -56,7 +56,7 @@ def test_partners_stand_worst_first_with_their_figures(plants, manager, time_mac
     assert (agent.mean_ack_time, agent.longest_ack_time) == (timedelta(seconds=130), timedelta(seconds=250))
     assert (operator.rejected_by_us, fine.is_alarming) == ({"Z13": 1}, False)
     assert not any(each.last_contact for each in unknown)
-    assert survey(actor, timezone.now() + timedelta(days=8)).standings[1].answers == 0
+    assert survey(actor, timezone.now() + timedelta(days=8)).states[1].answers == 0
 
 
 def test_a_failing_channel_comes_first_and_more_partners_cost_no_more_queries(plants, manager):

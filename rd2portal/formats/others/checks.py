@@ -146,7 +146,8 @@ def _positions(series: Series, element: etree._Element, demands: Demands) -> Ite
             yield rules.EVERY_POSITION.finding(("points", index), found=positions[index], expected=last)
         return
     for index, (previous, position) in enumerate(zip([0, *positions], positions, strict=False)):
-        if not previous < position <= (last if index else 1):
+        highest = 1 if index == 0 else last
+        if not previous < position <= highest:
             yield rules.RISING_POSITIONS.finding(("points", index), found=position, expected=last)
             return
 

@@ -19,7 +19,6 @@ from rd2portal.formats.versions import Version
 
 _HEADER_FIELDS = ("document_id", "version", "document_type", "created_at", "period")
 _PARTY_FIELDS = ("sender", "sender_role", "receiver", "receiver_role")
-_SERIES_PERIOD = {False: "{*}Period/{*}TimeInterval", True: "{*}Available_Period/{*}timeInterval"}
 
 
 def read(root: etree._Element, version: Version) -> OtherDocument:
@@ -107,12 +106,16 @@ def has_points(version: Version) -> bool:
     return version.format in (versions.OUTAGE, versions.CASCADE)
 
 
+def _series_period(version: Version) -> str:
+    return "{*}Available_Period/{*}timeInterval" if has_points(version) else "{*}Period/{*}TimeInterval"
+
+
 def _within_series(version: Version, name: str | int = "", index: str | int = 0, *_: str | int) -> str:
     layout = LAYOUTS[version.format]
     paths: dict[str | int, str] = {
         "series_id": "{*}" + layout.series_id,
         "resources": "".join("{*}" + each for each in layout.resources[:1]),
-        "period": _SERIES_PERIOD[has_points(version)],
+        "period": _series_period(version),
     }
     if name == "points" and isinstance(index, int):
         return f"*/{{*}}{'Point' if has_points(version) else 'Interval'}[{index + 1}]"
@@ -120,7 +123,7 @@ def _within_series(version: Version, name: str | int = "", index: str | int = 0,
 
 
 def _series(element: etree._Element, codes: list[str], version: Version, index: int) -> Series:
-    interval = element.find(_SERIES_PERIOD[has_points(version)])
+    interval = element.find(_series_period(version))
     assert interval is not None
     return Series(
         series_id=value_of(element.find("{*}" + LAYOUTS[version.format].series_id)),

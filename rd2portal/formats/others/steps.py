@@ -42,10 +42,10 @@ class Step:
 
 
 def _process(
-    de: str, en: str, types: str, kinds: str, *ways: tuple[Role, ...], confirmed: bool = True
+    de: str, en: str, types: str, kinds: str, *routes: tuple[Role, ...], confirmed: bool = True
 ) -> Iterator[Step]:
     for document_type in types.split():
-        for roles in ways:
+        for roles in routes:
             for number in range(1, len(roles)):
                 yield Step(
                     process=Text(de, en),

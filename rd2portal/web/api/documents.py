@@ -46,6 +46,12 @@ class ReportSerializer(serializers.Serializer[Any]):
     findings = FindingSerializer(many=True)
 
 
+def _media_type(document: Document, content: bytes) -> str:
+    if content.startswith(b"\x1f\x8b"):
+        return "application/gzip"
+    return "application/xml" if document.format else "application/octet-stream"
+
+
 def _ledger_action(name: str, summary: str) -> Any:
     def perform(self: "Documents", request: Request, pk: str) -> Response:
         return self.show(actions.perform(name, document_id=int(pk), actor=self.actor, now=self.now))
@@ -78,13 +84,13 @@ class Documents(Collection):
     @extend_schema(responses={(200, "application/xml"): OpenApiTypes.BINARY, (200, "*/*"): OpenApiTypes.BINARY})
     @action(["get"], detail=True)
     def xml(self, request: Request, pk: str) -> HttpResponse:
-        """The exact bytes."""
+        """The exact bytes. Refused while the document is not yet written, and once it is archived."""
         document = self.get_object()
+        if document.archive_id:
+            raise Refused(document.whereabouts)
         if not (content := document.content) and not document.sha256:
             raise Refused(_("Dieses Dokument ist noch nicht geschrieben."))
-        packed = content.startswith(b"\x1f\x8b")
-        kind = "application/gzip" if packed else "application/xml" if document.format else "application/octet-stream"
-        response = HttpResponse(content, content_type=kind)
+        response = HttpResponse(content, content_type=_media_type(document, content))
         response["Content-Disposition"] = content_disposition_header(True, document.file_name or f"{pk}.xml") or ""
         return response
 

@@ -77,4 +77,6 @@ def _field_for(declared: django_filters.Filter, **options: Any) -> serializers.F
 
 def _keys(declared: django_filters.Filter) -> list[str]:
     choices = declared.extra["choices"]
-    return [str(key) for key, _label in (choices() if callable(choices) else choices)]
+    if callable(choices):
+        choices = choices()
+    return [str(key) for key, _label in choices]

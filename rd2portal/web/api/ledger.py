@@ -23,7 +23,7 @@ class Codes(serializers.ReadOnlyField):
 
 class Owner(serializers.CharField):
     def __init__(self, **options: Any) -> None:
-        help_text = "The MP-ID of the hosted partner in whose books it stands."
+        help_text = "The MP-ID of the hosted partner to whom it belongs."
         super().__init__(source="owner.mp_id", read_only=True, help_text=help_text, **options)
 
 

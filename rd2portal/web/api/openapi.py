@@ -46,8 +46,11 @@ class Schema(AutoSchema):
     view: Any
 
     def get_override_parameters(self) -> list[Any]:
-        query, writes = self.view.get_query_class(), self.method != "GET" and not self.view.changes_nothing
-        return [*([query] if query().fields else []), *([_KEY] if writes else [])]
+        query = self.view.get_query_class()
+        parameters: list[Any] = [query] if query().fields else []
+        if self.method != "GET" and not self.view.changes_nothing:
+            parameters.append(_KEY)
+        return parameters
 
     def get_request_serializer(self) -> Any:
         return {"application/xml": OpenApiTypes.BINARY} if self.view.takes_file else None

@@ -35,7 +35,7 @@ _MAX_BYTES = 100_000_000
 
 
 def evidence(actor: Actor, resource: str, first: date, last: date) -> QuerySet[Document]:
-    """Only from the actor's own books. Earlier master data belong to it, since they say what held in the period."""
+    """Only the actor's own documents. Earlier master data belong to it, since they say what held in the period."""
     own = Document.objects.permitted(actor)
     undated = Q(day=None, recorded_at__gte=day_bounds(first)[0], recorded_at__lt=day_bounds(last)[1])
     about = own.about(resource).filter(Q(day__range=(first, last)) | Q(format=STAMMDATEN, day__lte=last) | undated)

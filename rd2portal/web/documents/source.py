@@ -66,7 +66,7 @@ class Excerpt:
 def excerpt(content: bytes, findings: Sequence[Finding], first: int = 1) -> Excerpt:
     """A window of lines from `first` on, and the surroundings of the findings outside it."""
     text = as_text(content)
-    total = text.count("\n") + (not text.endswith("\n"))
+    total = text.removesuffix("\n").count("\n") + 1
     first = min(max(first, 1), total)
     last = min(first + WINDOW - 1, total)
     listed = sorted(findings, key=lambda finding: not finding.is_error)[:MAX_FINDINGS]

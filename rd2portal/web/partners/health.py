@@ -16,7 +16,7 @@ from rd2portal.web.registry import Item, Tile
 
 
 def failing_links(actor: Actor) -> QuerySet[Link]:
-    """The ways on which the actor's documents wait, and every source but other partners' mailboxes."""
+    """The channels on which the actor's documents wait, and every source but other partners' mailboxes."""
     if not actor.rights:
         return Link.objects.none()
     waiting = Document.objects.permitted(actor).filter(status=Status.EXPORTED, peer=OuterRef("key"))

@@ -14,11 +14,9 @@ from rd2portal.formats import identifiers
 from rd2portal.market import contacts
 from rd2portal.market.access import Actor, Right
 from rd2portal.market.models import Contact, Partner
-from rd2portal.web.partners import hooks
 from rd2portal.web.partners.search import named
-from rd2portal.web.partners.standing import Standing, survey
+from rd2portal.web.partners.survey import PartnerState, survey
 from rd2portal.web.partners.views import channel_name
-from rd2portal.web.registry import Item
 from rd2portal.web.views import FormPage, ObjectMixin, Page, positive_number
 
 PAGE_SIZE = 100
@@ -36,15 +34,14 @@ class OversightPage(Page):
         result = survey(self.request.actor, timezone.now())
         text = "".join(filter(str.isprintable, self.request.GET.get("q", ""))).strip()[:200]
         page = positive_number(self.request.GET.get("page"))
-        found = result.standings
+        found = result.states
         if text:
             wanted = set(named(Partner.objects.permitted(self.request.actor), text).values_list("mp_id", flat=True))
-            found = [standing for standing in found if standing.mp_id in wanted or standing.mp_id.startswith(text)]
+            found = [state for state in found if state.mp_id in wanted or state.mp_id.startswith(text)]
         shown = found[(page - 1) * PAGE_SIZE : page * PAGE_SIZE]
-        reported = hooks.reachability_of(self.request.actor, [standing.mp_id for standing in shown])
         return super().get_context_data(
             survey=result,
-            rows=[_row(standing, reported.get(standing.mp_id)) for standing in shown],
+            rows=[_row(state) for state in shown],
             text=text,
             previous_page=page - 1,
             next_page=page + 1 if len(found) > page * PAGE_SIZE else 0,
@@ -53,11 +50,11 @@ class OversightPage(Page):
         )
 
 
-def _row(standing: Standing, reachability: Item | None) -> tuple[object, ...]:
-    channel = channel_name(standing.partner) if standing.partner else ""
-    documents = f"{reverse('documents:list')}?{urlencode({'peer': standing.mp_id})}"
-    by_them, by_us = standing.rejected_by_them.most_common(), standing.rejected_by_us.most_common()
-    return standing, channel, reachability, documents, by_them, by_us
+def _row(state: PartnerState) -> tuple[object, ...]:
+    channel = channel_name(state.partner) if state.partner else ""
+    documents = f"{reverse('documents:list')}?{urlencode({'peer': state.mp_id})}"
+    by_them, by_us = state.rejected_by_them.most_common(), state.rejected_by_us.most_common()
+    return state, channel, documents, by_them, by_us
 
 
 class ContactForm(forms.ModelForm[Contact]):
