@@ -5,22 +5,28 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import groupby
 
+from django.db import transaction
 from django.db.models import Exists, OuterRef, Q, Subquery
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from activation.cascade import wording
-from activation.cascade.models import TIME_ALLOWED, Step
+from activation.cascade.models import TIME_ALLOWED, Measure, Step
 from rd2portal.exchange.models import Direction, Document, Status
 from rd2portal.formats import versions
 from rd2portal.formats.cascade import codes
 from rd2portal.market import notices
-from rd2portal.market.access import Actor
+from rd2portal.market.access import Actor, Right
+from rd2portal.market.audit import Action
+from rd2portal.market.errors import Outdated, Refused
 from rd2portal.market.models import Partner
 from rd2portal.market.wording import say
 from rd2portal.web import alerts
 from rd2portal.web.registry import Alarm
 
+TAKEN = Action("cascade.taken", gettext_lazy("Notfallmaßnahme übernommen"))
 _STUCK = (Status.APPROVAL, Status.WAITING, Status.HELD, Status.OVERDUE, Status.REJECTED)
+_NOT_ACCEPTED = (Status.REJECTED, Status.FAILED, Status.QUARANTINED)
 _SLOW = timedelta(minutes=1)  # After which a message that is still on its way counts as stuck.
 _MOST_BANNERS = 4
 _REMINDER = TIME_ALLOWED / 3  # The pause between e-mails during the first hour; after that it is an hour.
@@ -72,14 +78,17 @@ def _stuck(step: Step) -> Alarm:
 
 
 def _unread(owner_ids: Collection[int], now: datetime) -> Iterator[tuple[Document, Alarm]]:
-    """A message that we had to reject, or failed over, is an emergency all the same. A corrected one ends this."""
+    """A message that we could not accept is an emergency all the same. A corrected one ends this."""
     received = Document.objects.filter(direction=Direction.IN, format=versions.CASCADE)
     same = {name: OuterRef(name) for name in ("owner", "peer", "document_id")}
     corrected = Exists(received.filter(**same, status=Status.ACCEPTED, pk__gt=OuterRef("pk")))
-    unread = received.filter(owner__in=owner_ids, status__in=(Status.REJECTED, Status.FAILED), dismissed=False)
-    for document in unread.filter(~corrected, recorded_at__gt=now - _STILL_NEWS).order_by("pk"):
+    unread = received.filter(owner__in=owner_ids, status__in=_NOT_ACCEPTED, dismissed=False)
+    names = Partner.objects.filter(mp_id=OuterRef("peer")).values("name")
+    recent = unread.filter(~corrected, recorded_at__gt=now - _STILL_NEWS).annotate(peer_name=Subquery(names))
+    for document in recent.order_by("pk"):
+        peer = document.peer_name or document.peer or _("unbekannt")
         alarm = Alarm(
-            title=_("Notfallmaßnahme: Eine Nachricht von %(peer)s wurde nicht angenommen") % {"peer": document.peer},
+            title=_("Notfallmaßnahme: Eine Nachricht von %(peer)s wurde nicht angenommen") % {"peer": peer},
             detail=_("Bitte lesen und telefonisch klären."),
             url=document.get_absolute_url(),
         )
@@ -103,12 +112,17 @@ def _urgency(alarm: Alarm) -> tuple[int, bool]:
     return ("danger", "warning", "info").index(alarm.tone), alarm.deadline is None
 
 
+def _reminders_due(waited: timedelta) -> int:
+    waited = max(waited, timedelta())
+    in_first_hour = min(waited, _HOUR) // _REMINDER
+    return in_first_hour + waited // _HOUR
+
+
 def mails(now: datetime) -> Iterator[notices.Line]:
     """What is dangerous gets a new key, and so a new e-mail, every few minutes."""
     for document, alarm in _raised([partner.pk for partner in alerts.listening()], now):
         assert document.owner_id
-        waited = max(now - document.recorded_at, timedelta())
-        reminder = min(waited, _HOUR) // _REMINDER + waited // _HOUR if alarm.tone == "danger" else 0
+        reminder = _reminders_due(now - document.recorded_at) if alarm.tone == "danger" else 0
         deadline = _("Frist: %(time)s.") % {"time": wording.minute(alarm.deadline)} if alarm.deadline else ""
         yield notices.Line(
             owner_id=document.owner_id,
@@ -118,3 +132,19 @@ def mails(now: datetime) -> Iterator[notices.Line]:
             path=alarm.url,
             urgent=True,
         )
+
+
+@transaction.atomic
+def take(*, actor: Actor, measure_id: int, seen: int, now: datetime) -> Measure:
+    """End the alarm. `seen` is the last step that the clerk has read: a later one must be read first."""
+    measure = Measure.objects.permitted(actor).select_for_update().get(pk=measure_id)
+    actor.require(Right.EDIT, measure.owner_id)
+    untaken = [step.pk for step in measure.untaken]
+    if not untaken:
+        raise Refused(_("Die Maßnahme ist schon übernommen."))
+    if seen < max(untaken) or seen not in [step.pk for step in measure.history]:
+        raise Outdated(_("Inzwischen ist eine weitere Nachricht eingegangen. Bitte lesen und dann übernehmen."))
+    Step._base_manager.filter(pk__in=untaken).update(alarming=False, taken_at=now, taken_by=actor.user)
+    messages = [str(step.document) for step in measure.untaken]
+    TAKEN.record(measure, actor=actor, owner_id=measure.owner_id, now=now, after={"documents": messages})
+    return Measure.objects.get(pk=measure.pk)

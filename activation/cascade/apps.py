@@ -7,10 +7,10 @@ class CascadeConfig(AppConfig):
     verbose_name = _("Kaskade")
 
     def ready(self) -> None:
-        from activation.cascade import books
+        from activation.cascade import handlers
         from rd2portal.exchange.drafts import approval
         from rd2portal.exchange.handlers import registry
         from rd2portal.formats.versions import CASCADE, STATUS_REQUEST
 
-        registry.handlers |= {CASCADE: books.CASCADE_HANDLER, STATUS_REQUEST: books.STATUS_HANDLER}
-        approval.rechecks[CASCADE] = books.recheck
+        registry.handlers |= {CASCADE: handlers.CASCADE_HANDLER, STATUS_REQUEST: handlers.STATUS_HANDLER}
+        approval.rechecks[CASCADE] = handlers.recheck

@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.viewsets import ViewSetMixin
 
-from activation.cascade import books, drafts, reachability
+from activation.cascade import alarms, drafts, reachability
 from activation.cascade.flow import FLOW
 from activation.cascade.lists import MeasureFilter, ReachabilityFilter, ReachabilityList
 from activation.cascade.models import TERMS, Draft, Measure, Reachability, State, Step
@@ -131,7 +131,7 @@ class Measures(Collection):
         """Say that somebody is dealing with it, which ends the alarm."""
         measure = self.get_editable()
         seen = self.read(CascadeSeen)["step"]
-        return self.show(books.take(actor=self.actor, measure_id=measure.pk, seen=seen, now=self.now))
+        return self.show(alarms.take(actor=self.actor, measure_id=measure.pk, seen=seen, now=self.now))
 
     @extend_schema(request=CascadeNext, responses={201: CascadeDraftSerializer})
     @action(["post"], detail=True)
@@ -162,11 +162,8 @@ class Drafts(DraftEndpoint):
     def create(self, request: Request) -> Response:
         """Draft the advance notice or request that opens a measure."""
         values = dict(self.read(CascadeOpening))
-        owner, peer, test = (
-            acting_partner(self.actor, values.pop("owner", None)),
-            values.pop("peer"),
-            values.pop("test"),
-        )
+        owner = acting_partner(self.actor, values.pop("owner", None))
+        peer, test = values.pop("peer"), values.pop("test")
         draft = drafts.draft_new(actor=self.actor, owner=owner, peer=peer, test=test, values=values, now=self.now)
         return self.show(draft, status=201)
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
-from decimal import Decimal
 from typing import Any
 
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from activation.cascade import books, rules, wording
+from activation.cascade import handlers, rules, wording
+from activation.cascade.coverage import passed_on
 from activation.cascade.models import TERMS, Draft, Measure, Step
 from activation.cascade.stages import ASKING, next_stages
 from rd2portal.exchange.drafts.review import Total
@@ -26,13 +26,6 @@ from rd2portal.market.audit import Action
 from rd2portal.market.errors import Refused
 from rd2portal.market.models import Partner
 from rd2portal.web import display
-
-
-def passed_on(measure: Measure) -> Decimal:
-    """The MW in its shares. Once it is requested, a share that is merely announced covers nothing."""
-    stages = ASKING if measure.holding and measure.holding.stage == codes.NOTICE else (codes.REQUEST,)
-    holding = (share.holding for share in measure.shares.whole())
-    return sum((step.quantity or Decimal(0) for step in holding if step and step.stage in stages), Decimal(0))
 
 
 class CascadeFlow(TypedFlow[Draft]):
@@ -78,17 +71,16 @@ class CascadeFlow(TypedFlow[Draft]):
         return [Composed(value.format, value)]
 
     def advise(self, draft: Draft, composed: Sequence[Composed], now: datetime) -> Iterator[Finding]:
-        is_new_start = draft.measure is None or draft.based_on is None or draft.based_on.start != draft.start
-        if draft.stage in ASKING and draft.start and is_new_start:
-            too_late = draft.stage == codes.REQUEST and draft.start > now + timedelta(days=1)
-            if too_late or draft.start < now - timedelta(hours=1):
-                yield rules.FAR_START.finding()
+        if _starts_far_from(now, draft):
+            yield rules.FAR_START.finding()
+        if _adds_to_a_share(draft):
+            yield rules.SECOND_SHARE.finding()
         asked = draft.based_on.quantity if draft.based_on and (draft.parent or draft.stage == codes.OBSTACLE) else None
         if asked and draft.quantity and draft.quantity > asked:
             yield rules.ABOVE_REQUEST.finding(found=display.number(draft.quantity), expected=display.number(asked))
 
     def enter(self, draft: Draft, document: Document, composed: Composed, actor: Actor, now: datetime) -> None:
-        step = books.enter(document, composed.value)
+        step = handlers.enter(document, composed.value)
         if draft.parent_id:
             Measure.objects.filter(pk=step.measure_id).update(parent=draft.parent_id)
 
@@ -113,6 +105,23 @@ class CascadeFlow(TypedFlow[Draft]):
         measures = {step.measure for step in Step.objects.filter(document__in=documents).select_related("measure")}
         pages = {measure.parent_id or measure.pk for measure in measures}
         return reverse("cascade:detail", args=list(pages)) if len(pages) == 1 else reverse("cascade:list")
+
+
+def _starts_far_from(now: datetime, draft: Draft) -> bool:
+    keeps_its_start = draft.measure and draft.based_on and draft.based_on.start == draft.start
+    if draft.stage not in ASKING or draft.start is None or keeps_its_start:
+        return False
+    is_too_late = draft.stage == codes.REQUEST and draft.start > now + timedelta(days=1)
+    return is_too_late or draft.start < now - timedelta(hours=1)
+
+
+def _adds_to_a_share(draft: Draft) -> bool:
+    """Whether its receiver has, or is about to get, another share of the same measure."""
+    if draft.parent is None:
+        return False
+    sent = draft.parent.shares.filter(peer=draft.peer).whole()
+    drafted = draft.parent.drafted_shares.filter(peer=draft.peer).exclude(pk=draft.pk)
+    return any(codes.LIFTING in next_stages(share) for share in sent) or drafted.exists()
 
 
 def _require_current(draft: Draft, measure: Measure | None, now: datetime) -> None:

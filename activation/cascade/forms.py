@@ -146,7 +146,7 @@ class NewMeasureForm(TermsForm):
     def __init__(self, *, actor: Actor, **options: Any) -> None:
         super().__init__(actor=actor, **options)
         owner = self.fields["owner"] = _acting(actor, Role.GRID_OPERATOR)
-        self.fields["peer"] = _operators(*([owner.initial.mp_id] if owner.initial else []))
+        self.fields["peer"] = _operators(owner.initial.mp_id) if owner.initial else _operators()
         self.order_fields(["test", "stage", "owner", "peer"])
 
 
@@ -185,4 +185,5 @@ class ReachabilityForm(forms.Form):
             label=_("Empfänger"),
             to_field_name="mp_id",
             widget=forms.SelectMultiple({"size": 10}),
+            help_text=_("Mehrere wählen Sie mit gedrückter Strg-Taste."),
         )

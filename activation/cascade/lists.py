@@ -15,6 +15,7 @@ from activation.cascade.models import Draft, Measure, Reachability
 from rd2portal.formats.parties import Role
 from rd2portal.market.models import Partner
 from rd2portal.web import display
+from rd2portal.web.documents.wording import outcome_badge
 from rd2portal.web.drafts.pages import DraftListPage
 from rd2portal.web.filters import YesNoFilter
 from rd2portal.web.lists import ListPage, OwnerFilter, PeerFilter
@@ -61,7 +62,7 @@ class MeasureTable(Table):
     def render_last(self, record: Measure) -> str:
         if record.untaken:
             return display.badge(_("nicht übernommen"), "info" if record.test else "danger")
-        return display.status_badge(record.history[-1].document.status)
+        return outcome_badge(record.history[-1].document)
 
 
 class MeasureList(ListPage):
@@ -126,6 +127,9 @@ class ReachabilityTable(Table):
 
     def render_status(self, record: Reachability) -> str:
         return wording.reachability_badge(record)
+
+    def render_sending(self, record: Reachability) -> str:
+        return outcome_badge(record.document)
 
 
 class ReachabilityList(ListPage):

@@ -104,7 +104,9 @@ class Measure(models.Model):
     def terms(self) -> "Step | None":
         """The last notice or request that held, or else whatever says most about the measure."""
         asking = [step for step in self.history if step.stage in (codes.NOTICE, codes.REQUEST)]
-        return next(reversed([step for step in asking if step.counts] or asking or self.history), None)
+        held = [step for step in asking if step.counts]
+        best = held or asking or self.history
+        return best[-1] if best else None
 
     @property
     def obstacle(self) -> "Step | None":

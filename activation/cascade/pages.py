@@ -9,16 +9,17 @@ from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpResponse
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.functional import cached_property
 from django.utils.translation import gettext_lazy as _
 
-from activation.cascade import books, drafts, reachability, wording
-from activation.cascade.flow import FLOW, passed_on
+from activation.cascade import alarms, coverage, drafts, reachability, wording
+from activation.cascade.flow import FLOW
 from activation.cascade.forms import NewMeasureForm, ReachabilityForm, ShareForm, TermsForm
 from activation.cascade.models import TERMS, Draft, Measure, State, Step
 from activation.cascade.stages import ASKING, next_stages
+from activation.desk.pages import wording as desk_wording
 from rd2portal.formats.cascade import codes
 from rd2portal.formats.findings import Finding
 from rd2portal.market.directory import Directory
@@ -44,7 +45,7 @@ def _verb(measure: Measure, stage: str) -> Any:
 
 
 def _desk_url(measure: Measure, request: Step) -> str:
-    """The desk proposes plants for what we do not pass on. The clerk confirms direction and need there."""
+    """The desk proposes plants for what is not covered yet. The clerk confirms direction and need there."""
     now = timezone.now()
     query = {
         "request": str(request.document_id),
@@ -52,14 +53,11 @@ def _desk_url(measure: Measure, request: Step) -> str:
     }
     if request.end > now:
         query["end"] = request.end.isoformat(timespec="minutes")
-    if request.quantity and (rest := request.quantity - passed_on(measure)) > 0:
+    if rest := coverage.uncovered(measure, now):
         query["need"] = f"{rest.normalize():f}"
     if request.business_type == codes.CONSUMPTION:
         query["raise"] = "1"
-    try:
-        return f"{reverse('desk:new')}?{urlencode(query)}"
-    except NoReverseMatch:
-        return ""
+    return f"{reverse('desk:new')}?{urlencode(query)}"
 
 
 class MeasurePage(ObjectPage[Measure]):
@@ -71,6 +69,7 @@ class MeasurePage(ObjectPage[Measure]):
         state, holding, shares = measure.state(now), measure.holding, list(measure.shares.whole().order_by("pk"))
         request = holding if holding and measure.incoming and state == State.REQUESTED else None
         waiting = [*measure.drafts.all(), *measure.drafted_shares.all()]
+        own = coverage.at_the_desk(measure)
         return super().get_context_data(
             badge=wording.state_badge(measure, now),
             contacts=Directory().contacts_of(measure.peer),
@@ -83,9 +82,12 @@ class MeasurePage(ObjectPage[Measure]):
             steps=[_row(step) for step in measure.history[::-1]],
             warnings=_warnings(measure.untaken or measure.history[-1:]),
             shares=[(share, wording.state_badge(share, now), _row(share.history[-1])) for share in shares],
-            shared=wording.part_of(passed_on(measure), measure.terms and measure.terms.quantity),
+            shared=wording.part_of(coverage.passed_on(measure), measure.terms and measure.terms.quantity),
             shares_run=any(codes.LIFTING in next_stages(share) for share in shares),
             shares_lag=any(_lags(share, holding) for share in shares),
+            own=[desk_wording.item(each, now) for each in own],
+            own_run=bool(coverage.under_way(own, now)),
+            uncovered=_uncovered(measure) if request else "",
             is_lifted=state in (State.ENDING, State.LIFTED),
             parent=[wording.item(measure.parent)] if measure.parent else [],
             drafts=[Item(str(draft), draft.get_absolute_url(), wording.gist(draft)) for draft in waiting],
@@ -93,15 +95,20 @@ class MeasurePage(ObjectPage[Measure]):
         )
 
 
+def _uncovered(measure: Measure) -> str:
+    asked = measure.terms and measure.terms.quantity
+    return wording.part_of(coverage.uncovered(measure, timezone.now()), asked) if asked else ""
+
+
 def _facts(terms: Step, holding: Step | None) -> list[tuple[Any, str]]:
-    is_lifted = holding and holding.stage == codes.LIFTING
+    end = _("Voraussichtliches Ende"), wording.minute(terms.end)
+    if holding and holding.stage == codes.LIFTING:
+        end = _("Tatsächliches Ende"), wording.minute(holding.end)
     return [
         (_("Leistung"), wording.megawatts(terms.quantity)),
         (_("Betrifft"), terms.get_business_type_display()),
         (_("Beginn"), wording.minute(terms.start)),
-        (_("Tatsächliches Ende"), wording.minute(holding.end))
-        if holding and is_lifted
-        else (_("Voraussichtliches Ende"), wording.minute(terms.end)),
+        end,
         (_("Grund"), terms.get_reason_display()),
         (_("Regelzone"), terms.get_control_area_display()),
         (
@@ -133,7 +140,7 @@ class Take(ActionView[Measure]):
     def perform(self) -> str:
         seen = self.request.POST.get("seen", "")
         number = int(seen) if seen.isdecimal() and len(seen) < 19 else 0
-        books.take(actor=self.request.actor, measure_id=self.object.pk, seen=number, now=timezone.now())
+        alarms.take(actor=self.request.actor, measure_id=self.object.pk, seen=number, now=timezone.now())
         messages.success(self.request, _("Sie haben übernommen."))
         return self.object.get_absolute_url()
 
@@ -260,14 +267,22 @@ class PassOn(ObjectMixin[Measure], _DraftingPage):
         return form
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        about = [wording.item(self.object)]
-        return super().get_context_data(about=about, test=self.object.test, rows=self.rows, **kwargs)
+        measure, now = self.object, timezone.now()
+        return super().get_context_data(
+            about=[wording.item(measure)],
+            test=measure.test,
+            rows=self.rows,
+            uncovered=_uncovered(measure),
+            deadline=measure.deadline if measure.deadline and measure.deadline > now else None,
+            **kwargs,
+        )
 
     def form_valid(self, form: Any) -> HttpResponse:
         return super().form_valid(form) if self.rows.is_valid() else self.form_invalid(form)
 
     def perform(self, form: TermsForm) -> str:
-        shares = [form.values() | row | {"peer": row["peer"].mp_id} for row in self.rows.cleaned_data if row]
+        filled_in = filter(None, self.rows.cleaned_data)
+        shares = [{**form.values(), **row, "peer": row["peer"].mp_id} for row in filled_in]
         if not shares:
             raise Refused(_("Bitte mindestens einem Netzbetreiber eine Leistung zuteilen."))
         made = drafts.draft_shares(

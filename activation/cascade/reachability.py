@@ -7,7 +7,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from activation.cascade import books
+from activation.cascade import handlers
 from activation.cascade.models import Reachability
 from rd2portal.exchange import ledger, sending
 from rd2portal.exchange.drafts import approval
@@ -52,8 +52,9 @@ def report(
     take_turn(f"reachability {owner.pk} {subject.pk}")
     sent = _in_effect().filter(owner=owner, subject=subject.mp_id, document__direction=Direction.OUT)
     told = {row.document.peer: row.status for row in sent}
-    # A withdrawal of consent is sent a single time.
-    due = [each for each in dict.fromkeys(receivers) if not told.get(each.mp_id) == status == codes.WITHDRAWN]
+    due = list(dict.fromkeys(receivers))
+    if status == codes.WITHDRAWN:  # A withdrawal of consent is sent a single time.
+        due = [each for each in due if told.get(each.mp_id) != codes.WITHDRAWN]
     if not due:
         raise Refused(_("Diesen Empfängern wurde das schon gemeldet."))
     with ledger.waking_once():
@@ -73,5 +74,5 @@ def _send(actor: Actor, owner: Partner, receiver: Partner, change: Change, now: 
         changes=(change,),
     )
     document = sending.send(actor=actor, sender=owner, format=value.format, value=value, now=now)
-    books.note_reachability(document, value)
+    handlers.note_reachability(document, value)
     return document

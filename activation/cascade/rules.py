@@ -48,3 +48,11 @@ ABOVE_REQUEST = _warning(
     en="{found} MW is more than the {expected} MW asked of us. Please check that this is meant.",
     source="rd2portal",
 )
+SECOND_SHARE = _warning(
+    "cascade.one-share",
+    de="Für diesen Netzbetreiber gibt es schon einen Anteil oder Entwurf, zu dem dieser hinzukäme. Soll sich seine "
+    "Leistung nur ändern, bitte den ersten ändern.",
+    en="This grid operator already has a share or a draft, to which this one would be added. If its power is only to "
+    "change, please change the first.",
+    source="rd2portal",
+)

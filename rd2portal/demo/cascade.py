@@ -6,7 +6,7 @@ from typing import Any
 
 from django.contrib.auth.models import User
 
-from activation.cascade import books, drafts, reachability
+from activation.cascade import alarms, drafts, reachability
 from activation.cascade.flow import FLOW
 from activation.cascade.models import Draft, Measure
 from rd2portal.exchange import collecting, sending
@@ -51,7 +51,7 @@ def play(partners: dict[str, Partner], now: datetime) -> None:
     then += timedelta(minutes=95)
     _send(region, drafts.draft_next(actor=region, measure_id=sent.pk, values={"stage": codes.LIFTING}, now=then), then)
     for actor, measure in ((region, sent), (town, received)):
-        books.take(actor=actor, measure_id=measure.pk, seen=measure.history[-1].pk, now=now)
+        alarms.take(actor=actor, measure_id=measure.pk, seen=measure.history[-1].pk, now=now)
 
     exercise = _terms(5, now + timedelta(days=7)) | {"stage": codes.NOTICE, "reason_text": "Jährliche Übung"}
     drafts.draft_new(

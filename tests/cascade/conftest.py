@@ -7,7 +7,7 @@ from decimal import Decimal
 import pytest
 from django.utils import timezone
 
-from activation.cascade import alarms, books, drafts
+from activation.cascade import alarms, drafts
 from activation.cascade.flow import FLOW
 from activation.cascade.models import Measure
 from rd2portal.formats import cascade
@@ -67,7 +67,7 @@ class Room:
 
     def take(self, measure):
         fresh = Measure.objects.get(pk=measure.pk)
-        return books.take(measure_id=measure.pk, seen=fresh.history[-1].pk, **self.given)
+        return alarms.take(measure_id=measure.pk, seen=fresh.history[-1].pk, **self.given)
 
     def open(self, test=False, **changes):
         whom = {"owner": self.market["VNB"], "peer": parties.ANB.mp_id, "test": test}

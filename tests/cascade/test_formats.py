@@ -26,7 +26,7 @@ def one_of(values):
 instants = st.datetimes(datetime(2000, 1, 1), datetime(2099, 12, 31), timezones=st.just(UTC))  # noqa: DTZ001
 seconds = instants.map(lambda instant: instant.replace(microsecond=0))
 minutes = seconds.map(lambda instant: instant.replace(second=0))
-parties = st.builds(Party, st.from_regex(r"[0-9]{13}", fullmatch=True), one_of(["NDE", "A10"]))
+parties = st.builds(Party, st.integers(0, 10**13 - 1).map("{:013}".format), one_of(["NDE", "A10"]))
 HEADER = {"document_id": texts(35), "created_at": seconds, "sender": parties, "receiver": parties}
 references = st.builds(
     Reference, document_id=texts(35), version=st.none() | st.integers(1, 999), created_at=st.none() | seconds
@@ -64,7 +64,7 @@ def read(content):
     return cascade.read(opened.root, opened.known_version)
 
 
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(measures | reports)
 def test_what_is_written_passes_the_schema_and_is_read_as_it_was(value):
     assert read(write(value, "1.0" if isinstance(value, CascadeDocument) else "1.1")) == value

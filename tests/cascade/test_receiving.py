@@ -9,12 +9,14 @@ from django.apps import apps
 from django.core.exceptions import PermissionDenied
 from django.utils import timezone
 
-from activation.cascade import books
+from activation.cascade import alarms
 from activation.cascade.models import Measure, Step
 from rd2portal.formats.cascade.values import Reference
+from rd2portal.formats.message import write
 from rd2portal.market.errors import Outdated
 from rd2portal.market.models import AuditEntry, Partner
-from tests.cascade.conftest import NOW
+from tests.builders.parties import UENB
+from tests.cascade.conftest import NOW, message
 from tests.web.conftest import client_of, text_of
 
 LIFTING = {"stage": "A16", "start": None, "quantity": None, "end": NOW}
@@ -57,7 +59,7 @@ def test_a_change_winds_no_clock_back_and_is_not_taken_unread(room):
     room.receive(version=2, quantity=Decimal(40))
 
     with pytest.raises(Outdated):
-        books.take(measure_id=room.measure().pk, seen=seen, **room.given)
+        alarms.take(measure_id=room.measure().pk, seen=seen, **room.given)
 
     (alarm,) = room.banners()
     assert alarm.detail.startswith("40 MW") and alarm.deadline == NOW + timedelta(minutes=12)
@@ -130,6 +132,15 @@ def test_a_message_that_must_be_rejected_raises_an_alarm_until_it_is_corrected(r
     assert [alarm.url for alarm in room.banners()] == [room.measure().get_absolute_url()]
 
 
+def test_a_request_from_an_operator_that_is_not_registered_raises_an_alarm(room, market):
+    market["UENB"].delete()
+
+    market.drop("UENB", write(message(), "1.0"), "notfall.xml")
+    market.process()
+
+    assert [(alarm.tone, UENB.mp_id in alarm.title) for alarm in room.banners()] == [("danger", True)]
+
+
 def test_a_lifting_under_an_id_of_its_own_finds_its_request(room):
     room.receive()
     room.receive(document_id="AUF-1", reference=REFERENCE, **LIFTING)
@@ -142,7 +153,7 @@ def test_a_reader_sees_the_alarm_but_cannot_take_it_and_a_stranger_sees_nothing(
     measure, reader = room.measure(), market.actor("VNB", "reader")
 
     with pytest.raises(PermissionDenied):
-        books.take(actor=reader, measure_id=measure.pk, seen=measure.history[-1].pk, now=timezone.now())
+        alarms.take(actor=reader, measure_id=measure.pk, seen=measure.history[-1].pk, now=timezone.now())
 
     assert "Anforderung von" in client_of(reader.user).get("/").text
     assert "Anforderung von" not in client_of(market.user("ANB")).get("/").text

@@ -8,7 +8,8 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 
 from activation.cascade import drafts
-from activation.cascade.flow import FLOW, passed_on
+from activation.cascade.coverage import passed_on
+from activation.cascade.flow import FLOW
 from activation.cascade.models import Measure
 from rd2portal.exchange import actions, sending
 from rd2portal.exchange.models import Document, Status
@@ -34,7 +35,10 @@ def share(room, **megawatts):
     return drafts.draft_shares(measure_id=room.measure(incoming=True).pk, shares=shares, **room.given)
 
 
-def test_a_measure_is_announced_requested_changed_and_lifted_under_one_id(room):
+@pytest.mark.parametrize("has_provider", [True, False])
+def test_a_measure_is_announced_requested_changed_and_lifted_under_one_id(room, market, has_provider):
+    provider = market["DP"] if has_provider else None
+    Partner.objects.filter(mp_id=VNB.mp_id).update(data_provider=provider, without_data_provider=not has_provider)
     points = [{"code": "UW-NORD", "scheme": "NDE"}]
     sent = room.send(room.open(stage="A35", reason="Z19", points=points))
     sent += room.send(room.follow(room.measure(), "A10"))
@@ -52,6 +56,7 @@ def test_a_measure_is_announced_requested_changed_and_lifted_under_one_id(room):
     assert {(each.document_id, each.document_type, each.points) for each in sent} == {
         (room.measure().identification, "Z16", (Point("UW-NORD"),))
     }
+    assert set(Document.objects.values_list("peer", flat=True)) == {ANB.mp_id}
     change, lifting = sent[2:]
     assert lifting.reference == Reference(document_id=change.document_id, version=3, created_at=change.created_at)
     assert (lifting.start, lifting.end, change.reference) == (None, NOW + timedelta(minutes=37), None)
@@ -208,7 +213,16 @@ def test_the_preview_warns_of_a_far_start_and_of_a_share_above_the_request(room)
     ]
 
 
-def test_a_file_from_the_operators_own_system_enters_the_books_and_keeps_its_type(room, market):
+def test_the_preview_warns_that_a_second_share_for_one_operator_adds_to_its_first(room):
+    room.receive()
+    room.send(*share(room, ANB=10))
+
+    review = FLOW.review(draft_ids=[draft.pk for draft in share(room, ANB=12, NB2=3)], **room.given)
+
+    assert [[finding.rule for finding in line.findings] for line in review.lines] == [["cascade.one-share"], []]
+
+
+def test_a_file_from_the_operators_own_system_is_recorded_and_keeps_its_type(room, market):
     def send_file(**changes):
         content = write(message(sender=VNB, receiver=ANB, **changes), "1.0")
         return sending.send_file(sender=market["VNB"], content=content, **room.given)

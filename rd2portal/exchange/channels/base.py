@@ -11,7 +11,7 @@ class ChannelError(Exception):
     def __init__(self, *args: object, may_have_arrived: bool = False, retry_after: int | None = None) -> None:
         super().__init__(*args)
         self.may_have_arrived = may_have_arrived  # The whole file had left, and no clear refusal came back.
-        self.retry_after = retry_after  # Seconds for which the server asks to be left alone.
+        self.retry_after = retry_after  # Seconds to wait: with this file if it is to blame, or else with all.
 
 
 class Unreachable(ChannelError):

@@ -3,8 +3,8 @@
 import email
 import gzip
 import logging
-from collections.abc import Collection
-from contextlib import suppress
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import datetime
 from email import policy
@@ -97,14 +97,26 @@ def unseal(name: str, envelope: bytes, *, key: str, now: datetime, among: Collec
     try:
         if len(envelope) > MAX_BYTES:
             raise Untrusted(_("Die Nachricht ist größer als erlaubt. Nur ihr Anfang wurde aufbewahrt."))
-        opened = peel(envelope)
+        with _reading_mime():
+            opened = peel(envelope)
         proven = _holders(opened.signers, now, among)
-        name, content = _only_file(opened.entity)
+        with _reading_mime():
+            name, content = _only_file(opened.entity)
     except Untrusted as reason:
         return Arrival(printable(name), envelope, "", key, str(reason))
     peer = choose_peer(proven, content)
     _note_cipher(peer, opened.cipher)
     return Arrival(printable(name), content, peer, key)
+
+
+@contextmanager
+def _reading_mime() -> Iterator[None]:
+    """Python's parser raises these over malformed headers. One such mail must not stop the collecting of others."""
+    try:
+        yield
+    except (RecursionError, ValueError, TypeError, LookupError) as error:
+        log.warning("An envelope cannot be parsed: %r", error)
+        raise Untrusted(_("Der Aufbau der Nachricht ist nicht lesbar.")) from None
 
 
 def arrival_from(channels: list[Channel], name: str, content: bytes, *, key: str, now: datetime) -> Arrival:
@@ -156,11 +168,8 @@ def _holders(signers: list[x509.Certificate], now: datetime, among: Collection[s
 
 
 def _only_file(entity: bytes) -> tuple[str, bytes]:
-    try:
-        parts = [part for part in email.message_from_bytes(entity).walk() if not part.is_multipart()]
-        files = [(_decoded(name), part) for part in parts if (name := part.get_filename())]
-    except (RecursionError, ValueError):
-        raise Untrusted(_("Der Aufbau der Nachricht ist nicht lesbar.")) from None
+    parts = [part for part in email.message_from_bytes(entity).walk() if not part.is_multipart()]
+    files = [(_decoded(name), part) for part in parts if (name := part.get_filename())]
     # Beside a document, a logo or a business card does not count.
     files = [(name, part) for name, part in files if name.lower().endswith((".xml", ".gz"))] or files
     if len(files) != 1:

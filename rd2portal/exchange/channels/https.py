@@ -86,15 +86,16 @@ class HttpsSender:
     def _answers(self) -> bool:
         """After a failure: whether it concerned one file only. A server without `comtest` shows life by its 404."""
         with suppress(Unreachable):
-            return self._post("comtest", b"", {}).status < 500
+            answer = self._post("comtest", b"", {})
+            return answer.status < 500 and not answer.retry_after
         return False
 
     def _blame(self, answer: Answer) -> type[ChannelError]:
         if answer.status in _ABOUT_THE_FILE:
             return FileRefused
-        if answer.retry_after:
-            return Unreachable
-        if answer.status == _CRASHED or (answer.status in _NO_WORD_FROM_BEHIND and self._answers()):
+        if answer.status == _CRASHED and not answer.retry_after:
+            return FileFailed
+        if answer.status in (_CRASHED, *_NO_WORD_FROM_BEHIND) and self._answers():
             return FileFailed
         return Unreachable
 

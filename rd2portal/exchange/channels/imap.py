@@ -24,6 +24,7 @@ from .names import arrival_key, printable
 _LISTED_AT_ONCE = 1000  # imaplib reads no answer of more than a megabyte.
 _VISIT_SECONDS = 20  # Then a full mailbox gives its worker back, until the next look.
 _LONGEST_REST = 300
+_MOST_FAILURES = 10  # In one visit. Each costs a new login, and the server may be failing over every mail.
 
 
 class _Trouble(NamedTuple):
@@ -68,7 +69,8 @@ class MailSource:
         self._uids: dict[str, str] = {}
         self._generation: list[Any] = []
         self._problem: Unreachable | None = None
-        self._passed_over: list[str] = []
+        self._passed_over: dict[str, str] = {}  # Causes by UID.
+        self._failures = 0
 
     def __enter__(self) -> Self:
         self._connect()
@@ -102,7 +104,8 @@ class MailSource:
             raise self._problem
         if self._passed_over:
             message = _("Im Postfach bleiben E-Mails liegen (%(count)s); die übrigen werden abgeholt. %(causes)s")
-            raise FileFailed(message % {"count": len(self._passed_over), "causes": " ".join(self._passed_over[:3])})
+            causes = [f"UID {uid}: {cause}" for uid, cause in self._passed_over.items()]
+            raise FileFailed(message % {"count": len(causes), "causes": " ".join(causes[:3])})
 
     def _hang_up(self) -> None:
         with suppress(OSError):
@@ -112,8 +115,10 @@ class MailSource:
     def waiting(self) -> Iterator[Arrival]:
         end = time.monotonic() + _VISIT_SECONDS
         try:
-            for uid in self._undeleted():
+            for uid in self._in_turn():
                 mail = self._fetch(uid)
+                if self._failures >= _MOST_FAILURES:
+                    return
                 if mail is None:
                     continue
                 yield from self._open(uid, mail)
@@ -128,7 +133,7 @@ class MailSource:
             self._command("STORE", uid, "+FLAGS.SILENT", r"(\Deleted)")
         except Unreachable as error:
             self._recover()
-            self._passed_over.append(f"UID {uid}: {error}")
+            self._passed_over[uid] = str(error)
 
     def _undeleted(self) -> Iterator[str]:
         for first in range(1, self._count + 1, _LISTED_AT_ONCE):
@@ -137,23 +142,36 @@ class MailSource:
                 found = self._command("SEARCH", f"{first}:{last}", "UNDELETED")
                 yield from sorted(b" ".join(filter(None, found)).decode().split(), key=int)
 
+    def _in_turn(self) -> Iterator[str]:
+        """Oldest first, but mails that the server has failed over come last, and only after their rest."""
+        troubled = []
+        for uid in self._undeleted():
+            if trouble := _troubles.get(self._key(uid)):
+                self._passed_over[uid] = trouble.cause
+                troubled.append((trouble.next_try, uid))
+            else:
+                yield uid
+        yield from (uid for next_try, uid in sorted(troubled) if next_try <= time.monotonic())
+
+    def _key(self, uid: str) -> tuple[int, str, str]:
+        return self._mailbox.pk, str(self._generation), uid
+
     def _fetch(self, uid: str) -> bytes | None:
         """The mail, or None if it has gone or the server does not hand it out."""
-        key = self._mailbox.pk, str(self._generation), uid
-        trouble = _troubles.get(key)
-        if trouble is None or trouble.next_try <= time.monotonic():
-            try:
-                mail = self._body(uid)
-            except Unreachable as error:
-                self._recover()
-                failures = trouble.failures + 1 if trouble else 1
-                rest = min(10 * (failures - 1) ** 2, _LONGEST_REST)
-                trouble = _troubles[key] = _Trouble(str(error), failures, time.monotonic() + rest)
-            else:
-                _troubles.pop(key, None)
-                return mail
-        self._passed_over.append(f"UID {uid}: {trouble.cause}")
-        return None
+        try:
+            mail = self._body(uid)
+        except Unreachable as error:
+            self._recover()
+            self._failures += 1
+            self._passed_over[uid] = str(error)
+            earlier = _troubles.get(self._key(uid))
+            failed_before = earlier.failures if earlier else 0
+            rest = min(10 * failed_before**2, _LONGEST_REST)
+            _troubles[self._key(uid)] = _Trouble(str(error), failed_before + 1, time.monotonic() + rest)
+            return None
+        _troubles.pop(self._key(uid), None)
+        self._passed_over.pop(uid, None)
+        return mail
 
     def _body(self, uid: str) -> bytes | None:
         parts = self._command("FETCH", uid, f"(BODY.PEEK[]<0.{MAX_BYTES + 1}>)")

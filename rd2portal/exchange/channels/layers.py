@@ -80,12 +80,9 @@ def _cms_in(entity: bytes, head: Message) -> bytes | None:
     """The CMS structure that the entity is or carries. Gateways relabel it, and put it beside a text."""
     if entity.startswith(_DER_SEQUENCE):
         return entity
-    try:
-        mail = email.message_from_bytes(entity) if head.get_content_type() == "multipart/mixed" else None
-        parts = mail.get_payload() if mail and mail.is_multipart() else [BytesHeaderParser().parsebytes(entity)]
-        files = [part for part in parts if isinstance(part, Message) and (_is_cms(part) or _is_document(part))]
-    except (RecursionError, ValueError):
-        raise Untrusted(_("Der Aufbau der Nachricht ist nicht lesbar.")) from None
+    mail = email.message_from_bytes(entity) if head.get_content_type() == "multipart/mixed" else None
+    parts = mail.get_payload() if mail and mail.is_multipart() else [BytesHeaderParser().parsebytes(entity)]
+    files = [part for part in parts if isinstance(part, Message) and (_is_cms(part) or _is_document(part))]
     return payload(files[0]) if len(files) == 1 and _is_cms(files[0]) else None
 
 
@@ -158,8 +155,9 @@ def _decrypt(der: bytes) -> tuple[bytes, str]:
     if not usable:
         raise Unreachable(_("Zum Entschlüsseln ist kein eigenes S/MIME-Zertifikat hinterlegt."))
     addressed = [certificate for certificate in ours if enveloped and enveloped.is_for(_der(certificate))]
+    worth_trying = [certificate for certificate in addressed if not certificate.revoked] or usable
     fault = None
-    for certificate in [certificate for certificate in usable if certificate in addressed] or usable:
+    for certificate in worth_trying:
         try:
             if (content := _decrypt_with(certificate, der, enveloped)) is not None:
                 return content, enveloped.cipher if enveloped else "?"

@@ -147,6 +147,32 @@ def test_a_mail_that_the_server_cannot_fetch_holds_up_no_other(mailbox, tls, rea
         assert [arrival.name for arrival in look(remote_source())] == ["b.eml"]
 
 
+def test_a_server_that_fails_over_many_mails_is_not_stormed_and_later_mail_still_comes(mailbox, imap, monkeypatch):
+    monkeypatch.setattr(imap_module, "_MOST_FAILURES", 2)
+    imap.put(mailbox.imap_username, *(f"Subject: {name}\r\n\r\n".encode() for name in ("bad", "bad", "bad", "good")))
+    for path in imap.mail.glob(f"{mailbox.imap_username}/Maildir/*/*,S=*"):
+        path.chmod(0 if b"bad" in path.read_bytes() else 0o600)
+
+    def visit(left_over):
+        with pytest.raises(FileFailed, match=rf"liegen \({left_over}\)"), remote_source() as source:
+            names = [arrival.name for arrival in source.waiting()]
+        return names
+
+    assert (visit(left_over=2), visit(left_over=3)) == ([], ["good.eml"])
+
+
+@pytest.mark.parametrize(
+    "header",
+    [b"application/pdf; name*1=a; name*=b", b"multipart/signed; boundary*=undefined''b"],
+)
+def test_a_mail_with_a_malformed_header_goes_into_quarantine_and_holds_up_no_other(mailbox, imap, header):
+    imap.put(mailbox.imap_username, b"Subject: a\r\nContent-Type: %s\r\n\r\nx" % header, b"Subject: b\r\n\r\n")
+
+    arrivals = look(remote_source(), remove=True)
+
+    assert [(arrival.name, bool(arrival.quarantine)) for arrival in arrivals] == [("a.eml", True), ("b.eml", True)]
+
+
 def test_a_mailbox_too_full_for_one_answer_is_listed_in_parts(mailbox, imap, monkeypatch):
     imap.put(mailbox.imap_username, *(f"Subject: {number}\r\n\r\n".encode() for number in range(230)))
     monkeypatch.setattr(imaplib, "_MAXLINE", 700)  # In place of a megabyte and 170,000 mails.

@@ -1,16 +1,14 @@
-"""Entering received and own documents in the books, and taking a measure."""
+"""Recording received and own documents: as steps of their measures, or as reports of reachability."""
 
 from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
-from django.db import transaction
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 
 from activation.cascade import entries, rules
 from activation.cascade.models import MOST_DIGITS, Measure, Reachability, Step
-from activation.planning.stages import type_changed
+from activation.planning.receiving.checks import type_changed
 from rd2portal.exchange.handlers import Forward, Handler, Incoming
 from rd2portal.exchange.models import Direction, Document, Status
 from rd2portal.exchange.wake import wake
@@ -19,11 +17,9 @@ from rd2portal.formats.cascade import codes
 from rd2portal.formats.cascade.values import CascadeDocument
 from rd2portal.formats.findings import Finding
 from rd2portal.formats.message import Message
-from rd2portal.market.access import Actor, Right
-from rd2portal.market.audit import Action
-from rd2portal.market.errors import NotConformant, Outdated, Refused
+from rd2portal.market.access import Actor
+from rd2portal.market.errors import NotConformant, Refused
 
-TAKEN = Action("cascade.taken", gettext_lazy("Notfallmaßnahme übernommen"))
 _RANK = {codes.NOTICE: 1, codes.REQUEST: 2, codes.LIFTING: 3}
 
 
@@ -115,19 +111,3 @@ def recheck(document: Document, now: datetime) -> None:
     above = step.measure.parent and step.measure.parent.holding
     if above and above.stage == codes.LIFTING and above.pk > step.pk:
         raise Refused(_("Die Maßnahme, von der dies ein Anteil ist, wurde inzwischen aufgehoben."))
-
-
-@transaction.atomic
-def take(*, actor: Actor, measure_id: int, seen: int, now: datetime) -> Measure:
-    """End the alarm. `seen` is the last step that the clerk has read: a later one must be read first."""
-    measure = Measure.objects.permitted(actor).select_for_update().get(pk=measure_id)
-    actor.require(Right.EDIT, measure.owner_id)
-    untaken = [step.pk for step in measure.untaken]
-    if not untaken:
-        raise Refused(_("Die Maßnahme ist schon übernommen."))
-    if seen < max(untaken) or seen not in [step.pk for step in measure.history]:
-        raise Outdated(_("Inzwischen ist eine weitere Nachricht eingegangen. Bitte lesen und dann übernehmen."))
-    Step._base_manager.filter(pk__in=untaken).update(alarming=False, taken_at=now, taken_by=actor.user)
-    messages = [str(step.document) for step in measure.untaken]
-    TAKEN.record(measure, actor=actor, owner_id=measure.owner_id, now=now, after={"documents": messages})
-    return Measure.objects.get(pk=measure.pk)
