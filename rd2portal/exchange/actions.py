@@ -40,6 +40,8 @@ def _approve(document: Document, actor: Actor, now: datetime) -> dict[str, Any]:
 
 
 def _resend(document: Document, actor: Actor, now: datetime) -> dict[str, Any]:
+    if document.archive_id:
+        raise Refused(document.whereabouts)
     approval.require_still_right(document, now)
     undecided = {"due_at": None, "decided_at": None, "reason_codes": "", "reason": ""}
     return {"status": Status.EXPORTED, "queued_at": now, "late": False, "attempts": 0, **undecided}

@@ -39,12 +39,7 @@ def update(rows: Sequence[Model], names: Sequence[str]) -> None:
     connection, meta = connections[DEFAULT_DB_ALIAS], rows[0]._meta
     fields: list[Any] = [meta.pk, *map(meta.get_field, names)]
     quote = connection.ops.quote_name
-    key, *values = (
-        f"CAST(new.column{place} AS {field.cast_db_type(connection)})"
-        if connection.vendor == "postgresql" and field.get_internal_type() != "CharField"  # That cast would cut.
-        else f"new.column{place}"
-        for place, field in enumerate(fields, 1)
-    )
+    key, *values = (_typed(f"new.column{place}", field, connection) for place, field in enumerate(fields, 1))
     changes = ", ".join(f"{quote(field.column)} = {value}" for field, value in zip(fields[1:], values, strict=True))
     table = quote(meta.db_table)
     for _chunk, marks, parameters in _chunks(rows, fields, connection):
@@ -54,6 +49,13 @@ def update(rows: Sequence[Model], names: Sequence[str]) -> None:
                 f"WHERE {table}.{quote(fields[0].column)} = {key}",
                 parameters,
             )
+
+
+def _typed(column: str, field: Field, connection: BaseDatabaseWrapper) -> str:
+    """PostgreSQL cannot tell the types in a list of values. Text needs no cast, which would silently cut it."""
+    if connection.vendor != "postgresql" or field.get_internal_type() == "CharField":
+        return column
+    return f"CAST({column} AS {field.cast_db_type(connection)})"
 
 
 @cache

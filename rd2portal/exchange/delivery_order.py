@@ -84,7 +84,7 @@ def _unblocked(
     rows: DocumentQuerySet, can_go: Callable[[Document], bool], *, one_at_a_time: bool = False
 ) -> Iterator[Document]:
     """The rows that can go and that none before them keeps back; `one_at_a_time`, not even one that can go itself."""
-    blocked: set[tuple[str, str]] = set()
+    blocked: set[tuple[str, str]] = set()  # A format, and a resource or document ID.
     remaining = rows.in_pages(_PAGE)
     while page := list(islice(remaining, _PAGE)):
         resources = defaultdict(set)

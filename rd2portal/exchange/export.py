@@ -20,7 +20,7 @@ from rd2portal.market.models import Partner
 log = logging.getLogger(__name__)
 
 _FIELDS = ("status", "exported_at", "file_name", "format_version", "due_at", "reason")
-_CONTENT_FIELDS = ("packed", "size", "sha256")
+_FIELDS_WHEN_BUILT = (*_FIELDS, "packed", "size", "sha256")
 
 
 def due(now: datetime) -> DocumentQuerySet:
@@ -33,7 +33,9 @@ def export(peer: str, lane: str, now: datetime, *, only: DocumentQuerySet | None
     """The caller holds the lane's lock."""
     directory = Directory()
     rows = due(now).filter(peer=peer, lane=lane).select_related("owner").order_by("pk")
-    for row in rows if only is None else rows.filter(pk__in=only.values("pk")):
+    if only is not None:
+        rows = rows.filter(pk__in=only.values("pk"))
+    for row in rows:
         unchanged = Document.objects.filter(pk=row.pk, status=row.status)  # A clerk may discard it meanwhile.
         if row.exported_at:  # Its receiver had been deleted.
             unchanged.change(status=Status.EXPORTED, due_at=None, reason="")
@@ -41,7 +43,7 @@ def export(peer: str, lane: str, now: datetime, *, only: DocumentQuerySet | None
             unchanged.change(status=Status.WAITING, due_at=None)
         else:
             _build_or_hold(row, directory, now)
-            fields = _FIELDS + (_CONTENT_FIELDS if row.exported_at else ())
+            fields = _FIELDS_WHEN_BUILT if row.exported_at else _FIELDS
             unchanged.change(**{field: getattr(row, field) for field in fields})
 
 

@@ -76,7 +76,8 @@ def take_in_batch(peer: str, lane: str, *, before: int | None = None, all_lanes:
     except _Overtaken:
         log.warning("Another worker took over the files of %s.", peer)
     except (OperationalError, InterfaceError) as error:
-        if not (getattr(error.__cause__, "sqlstate", None) or "").startswith(_FAULTS_OF_A_FILE):
+        sqlstate = getattr(error.__cause__, "sqlstate", None) or ""
+        if not sqlstate.startswith(_FAULTS_OF_A_FILE):
             with suppress(DatabaseError, InterfaceError):  # A full disk or a deadlock does not count against them.
                 batch.filter(attempts__gt=0).update(attempts=F("attempts") - 1)
         raise
@@ -118,19 +119,24 @@ def _decide_all(files: list[_File]) -> None:
     """All at once; if one of them fails, again one at a time, each behind a savepoint."""
     if len(files) > 1:
         try:
-            return _decide_together(files)
+            _decide_together(files)
+            return
         except (OperationalError, InterfaceError, _Overtaken):
             raise
         except Exception as error:
             log.info("The batch is decided one file at a time, because of %r.", error)
-            attempts = {file.document.pk: file.document.attempts for file in files}
-            documents = _load(list(attempts))
-            for document in documents:
-                document.attempts = attempts[document.pk]
-            files = [_File(document) for document in documents]
+            files = _read_again(files)
     if files:
         _decide_singly(files)
-    return None
+
+
+def _read_again(files: list[_File]) -> list[_File]:
+    """Without whatever the failed batch has left on their rows. The present attempt still does not count."""
+    attempts = {file.document.pk: file.document.attempts for file in files}
+    documents = _load(list(attempts))
+    for document in documents:
+        document.attempts = attempts[document.pk]
+    return [_File(document) for document in documents]
 
 
 def _decide_together(files: list[_File]) -> None:

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from functools import lru_cache
+from itertools import islice
 
 from django.db.models import Q
 
@@ -53,16 +54,21 @@ def _master_data(peer: str) -> list[Document]:
 
 
 def _fill(rows: Iterator[Document]) -> list[int]:
-    chosen: list[int] = []
+    chosen: list[Document] = []
     total = 0
-    for row in rows:
-        total += row.size + (_BATCH_BYTES if row.attempts >= _ALONE_AFTER else 0)
-        if chosen and total > _BATCH_BYTES:
+    for row in islice(rows, _BATCH_FILES):
+        total += row.size
+        if chosen and (total > _BATCH_BYTES or not _may_share_a_batch(chosen[0], row)):
             break
-        chosen.append(row.pk)
-        if len(chosen) == _BATCH_FILES:
-            break
-    return chosen
+        chosen.append(row)
+    return [row.pk for row in chosen]
+
+
+def _may_share_a_batch(first: Document, other: Document) -> bool:
+    """Master data change the routes that other files keep fixed. Two batches that did both would deadlock."""
+    if max(first.attempts, other.attempts) >= _ALONE_AFTER:
+        return False
+    return (first.format == STAMMDATEN) == (other.format == STAMMDATEN)
 
 
 def _in_turn(waiting: DocumentQuerySet, master_data: list[Document], now: datetime) -> Iterator[Document]:
@@ -71,7 +77,8 @@ def _in_turn(waiting: DocumentQuerySet, master_data: list[Document], now: dateti
     suspect, found = None, False
     for row in waiting.in_pages(_BATCH_FILES):
         is_suspect = row.attempts >= _SUSPECT_AFTER
-        if (kept_back and not kept_back.isdisjoint(_codes(row))) or _awaited(row, master_data, now):
+        follows_a_passed_file = bool(kept_back) and not kept_back.isdisjoint(_codes(row))
+        if follows_a_passed_file or _awaited(row, master_data, now):
             kept_back |= _codes(row)
         elif is_suspect:
             suspect = suspect or row
@@ -84,6 +91,7 @@ def _in_turn(waiting: DocumentQuerySet, master_data: list[Document], now: dateti
 
 
 def _awaited(row: Document, master_data: list[Document], now: datetime) -> int:
+    """The key of the latest of these master data that the file waits for, or 0."""
     if not master_data or row.format != ACTIVATION or abs(now - row.recorded_at) >= LONGEST_WAIT:
         return 0
     earlier = (each for each in master_data if each.pk < row.pk)

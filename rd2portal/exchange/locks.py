@@ -41,7 +41,8 @@ def take_turns(names: Iterable[str]) -> None:
 @contextmanager
 def alone(name: str) -> Iterator[bool]:
     """Yield True if nobody else, on any machine, is working under this name. Never waits."""
-    with (_session_lock if connection.vendor == "postgresql" else _file_lock)(_number(name)) as held:
+    lock = _session_lock if connection.vendor == "postgresql" else _file_lock
+    with lock(_number(name)) as held:
         yield held
 
 

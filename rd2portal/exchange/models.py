@@ -1,7 +1,6 @@
 """The ledger: every document that came in or goes out, and the state of the links it travels by."""
 
 import hashlib
-import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from pathlib import PurePath
@@ -14,6 +13,7 @@ from django.db.models.functions import Coalesce
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from rd2portal.exchange import packing
 from rd2portal.formats import versions
 from rd2portal.formats.findings import Finding, Severity
 from rd2portal.formats.header import Header
@@ -91,6 +91,11 @@ class DocumentQuerySet(OwnedQuerySet["Document"]):
 
     def about(self, code: str) -> "DocumentQuerySet":
         return self.filter(pk__in=Mention.objects.filter(code=code).values("document"))
+
+
+def _finding(stored: dict[str, Any]) -> Finding:
+    severity, message, field = Severity(stored["severity"]), Text(**stored["message"]), tuple(stored["field"])
+    return Finding(**{**stored, "severity": severity, "message": message, "field": field})
 
 
 class _WithoutContent(models.Manager["Document"]):
@@ -224,7 +229,7 @@ class Document(models.Model):
     @property
     def content(self) -> bytes:
         """The exact bytes, unless archived. An outgoing document's bytes are final once `exported_at` is set."""
-        return zlib.decompress(self.packed) if self.packed else b""
+        return packing.unpack(self.packed) if self.packed else b""
 
     @property
     def whereabouts(self) -> str:
@@ -235,23 +240,13 @@ class Document(models.Model):
         return words % {"archive": self.archive, "number": self.pk}
 
     def set_content(self, content: bytes) -> None:
-        self.packed = zlib.compress(content, 3)
+        self.packed = packing.pack(content)
         self.size = len(content)
         self.sha256 = hashlib.sha256(content).hexdigest()
 
     @property
     def findings(self) -> list[Finding]:
-        return [
-            Finding(
-                **row
-                | {
-                    "severity": Severity(row["severity"]),
-                    "message": Text(**row["message"]),
-                    "field": tuple(row["field"]),
-                }
-            )
-            for row in self.stored_findings or ()
-        ]
+        return [_finding(stored) for stored in self.stored_findings or ()]
 
     def set_findings(self, findings: Iterable[Finding]) -> None:
         self.stored_findings = [asdict(finding) for finding in findings] or None

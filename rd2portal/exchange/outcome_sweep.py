@@ -65,9 +65,8 @@ def _skip_the_uneventful(unreported: DocumentQuerySet) -> None:
     """The usual case: a forward has only got further on its way, and its original is known to be underway."""
     in_transit = Q(status=Status.DELIVERED) | Q(status__in=(Status.QUEUED, Status.EXPORTED), late=False)
     uneventful = unreported.filter(in_transit, parent__onward=Outcome.UNDERWAY)
-    Document.objects.filter(pk__in=list(_unlocked(uneventful).values_list("pk", flat=True)[:_SKIPPED_AT_ONCE])).update(
-        reported=F("status")
-    )
+    pks = list(_unlocked(uneventful).values_list("pk", flat=True)[:_SKIPPED_AT_ONCE])
+    Document.objects.filter(pk__in=pks).update(reported=F("status"))
 
 
 def _unlocked(rows: DocumentQuerySet) -> DocumentQuerySet:
@@ -87,7 +86,9 @@ def _report(forwards: list[tuple[int, int | None, str]]) -> bool:
     changes: dict[_Onward, list[Document]] = defaultdict(list)
     answered = []
     for pk, (onward, cause) in _worst_forwards(free).items():
-        for row in filter(None, (free[pk], sent.get(free[pk].parent_id))):
+        original = free[pk]
+        both_ends = [original, sent[original.parent_id]] if original.parent_id else [original]
+        for row in both_ends:
             if (row.onward, row.onward_cause) != (onward, cause and asdict(cause)):
                 changes[onward, cause].append(row)
             elif pk in with_answer:
@@ -127,4 +128,5 @@ def _store(rows: list[Document], onward: Outcome, cause: Cause | None) -> None:
         values["dismissed"] = False
     Document.objects.filter(pk__in=[row.pk for row in rows]).change(**values)
     for row in rows:
-        vars(row).update(values)
+        for name, value in values.items():
+            setattr(row, name, value)

@@ -106,6 +106,12 @@ def bring_back(path: Path, *, only: Collection[int] = (), now: datetime) -> int:
     return count
 
 
+def numbers_in(path: Path) -> set[int]:
+    """The documents that an archive holds, unchecked."""
+    with _opened(path) as file:
+        return {_number(name) for name in file.namelist() if name != _SUMS}
+
+
 def entry_name(document: Document) -> str:
     return f"{document.pk}/{safe_name(document.file_name or 'document.xml')}"
 
@@ -127,7 +133,8 @@ def _shares(pks: Iterable[int]) -> Iterator[list[int]]:
 
 
 def _write(path: Path, pks: list[int]) -> None:
-    draft, sums = path.with_suffix(".unfinished"), []
+    draft = path.with_suffix(".unfinished")
+    sums = []
     try:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, 0o600)) as stream:

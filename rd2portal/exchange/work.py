@@ -33,7 +33,8 @@ def take_in(peer: str, lane: str) -> None:
             return
         decided = intake.take_in_batch(peer, lane)
     # Looked at after the lock is gone, because a wake-up that came while it was held has been dropped.
-    now, left = timezone.now(), _lanes(_received().filter(peer=peer))
+    now = timezone.now()
+    left = _lanes(_received().filter(peer=peer))
     if (peer, Lane.URGENT) in left and intake_order.next_batch(peer, Lane.URGENT, now):
         wake("exchange.take_in", queue=Lane.URGENT, peer=peer, lane=Lane.URGENT)
     if (peer, Lane.BULK) not in left:
@@ -65,7 +66,8 @@ def dispatch(peer: str, lane: str, *, retry: bool = False) -> bool:
 
 def _deliver_awaited(peer: str, retry: bool) -> bool:
     """Send the master data that activations are to follow, unless another worker is on that lane and does."""
-    awaited, moved = delivery_order.awaited_master_data(peer), False
+    awaited = delivery_order.awaited_master_data(peer)
+    moved = False
     if awaited.exists() and _may_try(peer, Lane.URGENT, retry):
         with alone(f"out {peer} {Lane.BULK}") as held:
             if held:
@@ -79,12 +81,14 @@ def _deliver(peer: str, lane: str, retry: bool) -> bool:
     moved = False
     while _may_try(peer, lane, retry) and delivery.deliver_batch(peer, lane):
         moved = True
-    # One at a time, so that new documents come in between.
-    return (retry and _may_try(peer, lane, retry) and delivery.retry_set_aside(peer, lane)) or moved
+    if retry and _may_try(peer, lane, retry):
+        moved |= delivery.retry_set_aside(peer, lane)  # One at a time, so that new documents come in between.
+    return moved
 
 
 def _may_try(peer: str, lane: str, retry: bool) -> bool:
-    now, failing = timezone.now(), {link.lane: link for link in links.failing_lanes().filter(key=peer)}
+    now = timezone.now()
+    failing = {link.lane: link for link in links.failing_lanes().filter(key=peer)}
     if any(links.is_quiet(link, now) for link in failing.values()):
         return False
     return lane not in failing or (retry and _is_worth_a_try(failing[lane], now))
@@ -143,8 +147,11 @@ def work_until_idle() -> None:
     for source in sources():
         if source.key not in quiet:
             collecting.collect(source)
-    while _take_in_oldest() | _dispatch_all():
-        pass
+    busy = True
+    while busy:
+        has_decided = _take_in_oldest()
+        has_delivered = _dispatch_all()
+        busy = has_decided or has_delivered
     for chore in registry.chores:
         chore(timezone.now())
 
@@ -165,4 +172,5 @@ def _take_in_oldest() -> bool:
 def _dispatch_all() -> bool:
     now = timezone.now()
     lanes = _lanes(export.due(now)) | _lanes(_exported()) | _lanes(delivery.set_aside_and_due(now))
-    return sum(dispatch(peer, lane, retry=True) for peer, lane in sorted(lanes)) > 0
+    moved = [dispatch(peer, lane, retry=True) for peer, lane in sorted(lanes)]
+    return any(moved)

@@ -29,7 +29,9 @@ class ClockFault:
     at: datetime
 
     def is_recent(self, now: datetime) -> bool:
-        return abs(now - self.at) < SHOWN_FOR + timedelta(seconds=0 if self.has_jumped else abs(self.seconds))
+        """A clock that differs has written `at` wrongly by just as much."""
+        error = timedelta(0) if self.has_jumped else timedelta(seconds=abs(self.seconds))
+        return abs(now - self.at) < SHOWN_FOR + error
 
 
 def check(now: datetime) -> None:
@@ -55,13 +57,18 @@ def _jump() -> int:
 
 
 def _lead() -> int:
+    """The seconds by which this machine's clock is ahead of the database's."""
     if connection.vendor != "postgresql":
         return 0
     with connection.cursor() as cursor:
         asked = time.time()
         cursor.execute("SELECT clock_timestamp()")
         theirs, answered = cursor.fetchone()[0].timestamp(), time.time()
-    return _beyond_tolerance(max(asked - theirs, 0) + min(answered - theirs, 0))  # A slow answer is no difference.
+    if theirs < asked:
+        return _beyond_tolerance(asked - theirs)
+    if theirs > answered:
+        return _beyond_tolerance(answered - theirs)
+    return 0  # However slow the answer was.
 
 
 def _beyond_tolerance(seconds: float) -> int:

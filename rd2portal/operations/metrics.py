@@ -64,8 +64,8 @@ def _ack_times(now: datetime) -> GaugeMetricFamily:
             spans["out"].append(max(0, (answer_came - delivered).total_seconds()))
     quantiles: dict[tuple, float] = {
         (direction, quantile): sorted(seconds)[round(quantile * (len(seconds) - 1))]
-        for direction, seconds in spans.items()
-        for quantile in (_QUANTILES if seconds else ())
+        for (direction, seconds), quantile in product(spans.items(), _QUANTILES)
+        if seconds
     }
     meaning = "Time to ACK in the last 15 minutes: ours for files that came in, the partners' for those that went out"
     return _gauge("ack_seconds", meaning, ["direction", "quantile"], quantiles)

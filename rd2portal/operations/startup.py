@@ -8,7 +8,7 @@ from django.core import checks
 from django.db import connections
 from django.utils import timezone
 
-from rd2portal.operations import restores, services
+from rd2portal.operations import heartbeat, restores, services
 
 log = logging.getLogger(__name__)
 
@@ -22,6 +22,7 @@ def verify() -> None:
     fault = fault or _await_database() or services.schema_fault()
     if not fault:
         restores.notice(timezone.now())
+        heartbeat.expect(timezone.now())
         if services.lacks_tls():
             log.warning("PostgreSQL is reached without TLS. Add sslmode=require, or =disable, to RD2_DATABASE_URL.")
     connections.close_all()  # The caller may fork.

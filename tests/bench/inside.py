@@ -8,6 +8,7 @@ from pathlib import Path
 from statistics import median
 
 from django.contrib.auth.models import User
+from django.core.management import call_command
 from django.db import connection, transaction
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
@@ -15,7 +16,6 @@ from django.test.utils import CaptureQueriesContext
 from acknowledgements.models import Acknowledgement
 from activation.models import Activation
 from rd2portal.exchange.models import Document, Mention
-from rd2portal.exchange.work import work_until_idle
 from rd2portal.market.models import Partner
 from stammdaten.models import Resource
 
@@ -30,9 +30,17 @@ PAGES = """
 
 
 def work():
-    started = time.perf_counter()
-    work_until_idle()
-    print(time.perf_counter() - started)
+    statements = 0
+
+    def counted(execute, *arguments):
+        nonlocal statements
+        statements += 1
+        return execute(*arguments)
+
+    before, started = _size(), time.perf_counter()
+    with connection.execute_wrapper(counted):
+        call_command("process")
+    print(json.dumps([time.perf_counter() - started, statements, _size() - before]))
 
 
 def _copies(row, changes):
@@ -75,15 +83,17 @@ def copy_order(count):
     print(count)
 
 
-def stored():
+def _size():
     with connection.cursor() as cursor:
         if connection.vendor == "sqlite":
             cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")
-            size = Path(connection.settings_dict["NAME"]).stat().st_size
-        else:
-            cursor.execute("VACUUM ANALYZE")  # As autovacuum will have done in a database that grew over months.
-            size = cursor.execute("SELECT pg_database_size(current_database())").fetchone()[0]
-    print(json.dumps({"SRs": Resource.objects.count(), "documents": Document.objects.count(), "bytes": size}))
+            return Path(connection.settings_dict["NAME"]).stat().st_size
+        cursor.execute("VACUUM ANALYZE")  # As autovacuum will have done in a database that grew over months.
+        return cursor.execute("SELECT pg_database_size(current_database())").fetchone()[0]
+
+
+def stored():
+    print(json.dumps({"SRs": Resource.objects.count(), "documents": Document.objects.count(), "bytes": _size()}))
 
 
 def pages():

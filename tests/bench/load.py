@@ -1,9 +1,11 @@
 """Installations, and files to feed them."""
 
+import json
 import shutil
 from contextlib import ExitStack, contextmanager
 from functools import cache
 from itertools import count
+from typing import NamedTuple
 
 from rd2portal.formats.message import write
 from tests.builders import parties
@@ -58,3 +60,21 @@ def empty_outboxes(portal, *, acks):
     """Only once nothing more is on its way."""
     require_accepted(portal, acks=acks)
     shutil.rmtree(portal.folder / "outbox")
+
+
+class Work(NamedTuple):
+    seconds: float
+    statements: int
+    stored: int  # Bytes by which the database has grown.
+
+
+def inside(portal, call):
+    return json.loads(portal.python(f"from tests.bench import inside; inside.{call}").splitlines()[-1])
+
+
+def work(portal, *, acks, forwards):
+    """What `rd2portal process` takes for the files in the inbox, without its start-up."""
+    done = Work(*inside(portal, "work()"))
+    assert len(list(portal.folder.glob("outbox/*/*.xml"))) == acks + forwards
+    empty_outboxes(portal, acks=acks)
+    return done

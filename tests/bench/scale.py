@@ -1,16 +1,12 @@
 """Orders and pages with 100,000 SRs and 200,000 documents stored, against a tenth of that."""
 
-import json
 import random
 from statistics import median
 
 from tests.bench import load
+from tests.bench.load import inside
 
 ORDERS, ROUNDS = 500, 5
-
-
-def inside(portal, call):
-    return json.loads(portal.python(f"from tests.bench import inside; inside.{call}").splitlines()[-1])
 
 
 def fill(portal, plants):
@@ -26,9 +22,7 @@ def fill(portal, plants):
 def timed_orders(portal, plants, count):
     for number in random.sample(range(1, plants + 1), count):
         load.drop_order(portal, number)
-    seconds = inside(portal, "work()")
-    load.empty_outboxes(portal, acks=count)
-    return seconds / count
+    return load.work(portal, acks=count, forwards=count).seconds / count
 
 
 def compare(postgres):
@@ -49,3 +43,6 @@ def compare(postgres):
             tenth, full = (median(each[side][name][0] for each in pages) for side in (0, 1))
             queries = " and ".join(str(side[name][1]) for side in reversed(pages[0]))
             yield f"{full / tenth:5.2f} × (target 2) {full:6.1f} ms against {tenth:6.1f} ms, {queries} queries: {name}"
+
+
+MEASURES = {"scale": compare}

@@ -94,3 +94,6 @@ def latency(postgres):
         load.require_accepted(portal, acks=len(waits) + 1)
     cuts = quantiles(waits, n=100, method="inclusive")
     yield f"{len(waits)} orders during an import of {took:.0f} s: p50 {cuts[49]:.2f} s, p99 {cuts[98]:.2f} s to the ACK"
+
+
+MEASURES = {"workers": one_against_two, "latency": latency}

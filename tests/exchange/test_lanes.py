@@ -8,10 +8,10 @@ from datetime import timedelta
 from http.server import BaseHTTPRequestHandler
 
 import pytest
-from django.db import OperationalError, connection
+from django.db import OperationalError, connection, transaction
 from django.utils import timezone
 
-from rd2portal.exchange import actions, collecting, delivery, sending, stopping, work
+from rd2portal.exchange import actions, collecting, delivery, intake_order, sending, stopping, work
 from rd2portal.exchange.channels import vault
 from rd2portal.exchange.channels.base import Arrival
 from rd2portal.exchange.channels.models import Channel
@@ -299,6 +299,17 @@ def test_master_data_that_an_order_waits_for_pass_other_bulk_work(plants):
     work.take_in(MP["ANB"], "bulk")
 
     assert statuses(*rows[:2]) == ["received", "accepted"]
+
+
+def test_master_data_share_no_batch_with_files_that_are_routed_by_them(plants):
+    rows = put(VNB, others.planning(VNB, day=DAY), change_of_agent(), change_of_agent(), others.planning(VNB, day=DAY))
+
+    batches = []
+    while batch := intake_order.next_batch(VNB.mp_id, "bulk", timezone.now()):
+        batches.append(batch)
+        work.take_in(VNB.mp_id, "bulk")
+
+    assert batches == [[rows[0].pk], [rows[1].pk, rows[2].pk], [rows[3].pk]]
 
 
 @pytest.fixture

@@ -82,3 +82,15 @@ def test_a_partners_document_id_cannot_forge_a_log_line():
 
     assert json.loads(JsonFormatter().format(record))["document_id"] == 'A\n"B'
     assert TextFormatter().format(record).endswith(r'The file is rejected. document_id="A\n\"B"')
+
+
+def test_a_queue_whose_worker_never_started_counts_as_silent(db):
+    started = timezone.now()
+    later = started + timedelta(minutes=3)
+    assert heartbeat.silent(later) == {}
+
+    heartbeat.expect(started)
+    heartbeat.beat("urgent", later)
+    heartbeat.beat("bulk", later)
+
+    assert (heartbeat.silent(started), heartbeat.silent(later)) == ({}, {"retry": started})

@@ -5,6 +5,7 @@ import io
 import subprocess
 import zipfile
 from datetime import timedelta
+from pathlib import Path
 
 import pytest
 from django.core.management import CommandError, call_command
@@ -12,8 +13,10 @@ from django.urls import reverse
 from django.utils import timezone
 
 from acknowledgements.deadlines import mark_overdue
+from rd2portal.exchange import actions, retention
 from rd2portal.exchange.models import Archive, Document, Status
 from rd2portal.formats.days import german_day
+from rd2portal.market.errors import Refused
 from tests.builders import others
 from tests.builders.activation import DAY, SR, order
 from tests.builders.parties import resource_id
@@ -99,6 +102,13 @@ def test_an_archived_id_is_still_taken_and_its_repeat_still_a_repeat(plants, arc
     assert plants.exchange("ANB", order()) == (["A01"], {})
 
 
+def test_an_archived_document_is_not_sent_again(plants, archived):
+    forward = Document.objects.get(peer=MP["EIV"])
+
+    with pytest.raises(Refused, match=archived[0].name):
+        actions.perform("resend", document_id=forward.pk, actor=plants.actor("DP"), now=timezone.now())
+
+
 def test_evidence_page_and_api_say_where_a_file_went(plants, archived):
     path, before = archived
     client, document = client_of(plants.user("DP")), Document.objects.get(document_id="ORDER-1")
@@ -138,3 +148,16 @@ def test_where_the_archive_cannot_be_written_the_bytes_stay(years_later, tmp_pat
         archive("--before", years_later + timedelta(days=1), tmp_path)
 
     assert contents() == before
+
+
+def test_a_folder_of_archives_is_verified_and_searched_as_a_whole(years_later, tmp_path, monkeypatch):
+    before, folder = contents(), tmp_path / "archive"
+    monkeypatch.setattr(retention, "_FILES_IN_ONE", 2)
+    archive("--before", years_later, folder)
+    first, *_, last = (Path(record.path) for record in Archive.objects.order_by("pk"))
+    first.unlink()
+
+    assert f"Not verified, though the ledger relies on it: {first}" in archive("--verify", folder)
+    assert archive("--bring-back", folder, "--document", max(before)) == f"{last}: 1 documents are back.\n"
+    with pytest.raises(CommandError, match=f"No archive here holds document {min(before)}"):
+        archive("--bring-back", folder, "--document", min(before))

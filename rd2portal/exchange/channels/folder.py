@@ -4,20 +4,29 @@ import errno
 import os
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple, Self
 
 from django.utils.translation import gettext as _
 
+from rd2portal.exchange.channels.base import Arrival, FileFailed, Unreachable
+from rd2portal.exchange.channels.names import (
+    SETTLE_SECONDS,
+    TEMPORARY_PREFIX,
+    arrival_key,
+    is_left_alone,
+    numbered,
+    printable,
+    temporary_name,
+)
 from rd2portal.formats.filenames import safe_name
 from rd2portal.formats.parsing import MAX_BYTES
 
-from .base import Arrival, FileFailed, Unreachable
-from .names import SETTLE_SECONDS, TEMPORARY_PREFIX, arrival_key, is_left_alone, numbered, printable, temporary_name
-
 STALE_SECONDS = 3600
+_SYNCS_AT_ONCE = 8
 _MP_ID = re.compile(r"[0-9]{13}")
 _NO_HARD_LINKS = {errno.EPERM, errno.EOPNOTSUPP, errno.ENOSYS}
 _swept_at: dict[Path, float] = {}
@@ -137,6 +146,7 @@ class FolderSender:
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
+        self._staged: dict[bytes, str] = {}  # By content, the hidden files that `prepare` has written.
 
     def __enter__(self) -> Self:
         try:
@@ -147,6 +157,7 @@ class FolderSender:
         return self
 
     def __exit__(self, *exc_info: object) -> None:
+        self._drop_staged()
         try:
             os.fsync(self._descriptor)
         except OSError as error:
@@ -155,10 +166,26 @@ class FolderSender:
         finally:
             os.close(self._descriptor)
 
-    def send(self, name: str, content: bytes) -> str:
-        temporary = temporary_name()
+    def prepare(self, contents: Iterable[bytes]) -> None:
+        """Write the files that are about to be sent under hidden names. A disk syncs many at once much faster."""
+        self._staged = {content: temporary_name() for content in contents}
         try:
-            self._write(temporary, content)
+            for content, temporary in self._staged.items():
+                self._write(temporary, content, sync=False)
+            with ThreadPoolExecutor(_SYNCS_AT_ONCE) as threads:
+                list(threads.map(self._sync, self._staged.values()))
+        except OSError:
+            self._drop_staged()  # `send` gets as far as it can, and names the cause.
+
+    def send(self, name: str, content: bytes) -> str:
+        staged = self._staged.pop(content, None)
+        temporary = staged or temporary_name()
+        try:
+            if not staged:
+                self._write(temporary, content)
+            # The file system's own clock is so coarse that a collector could not tell which file came first.
+            now = time.time_ns()
+            os.utime(temporary, ns=(now, now), dir_fd=self._descriptor)
             return next(free for free in numbered(safe_name(name)) if self._publish(temporary, free, content))
         except OSError as error:
             raise self._unwritable(error) from error
@@ -182,17 +209,29 @@ class FolderSender:
             self._folder.mkdir(parents=True, exist_ok=True)
             return os.open(self._folder, os.O_RDONLY | os.O_DIRECTORY)
 
-    def _write(self, name: str, content: bytes) -> None:
+    def _write(self, name: str, content: bytes, *, sync: bool = True) -> None:
         descriptor = os.open(name, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666, dir_fd=self._descriptor)
         try:
             rest = memoryview(content)
             while rest:
                 rest = rest[os.write(descriptor, rest) :]
-            # The file system's own clock is so coarse that a collector could not tell which file came first.
-            os.utime(descriptor, ns=(time.time_ns(),) * 2)
+            if sync:
+                os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+    def _sync(self, name: str) -> None:
+        descriptor = os.open(name, os.O_WRONLY, dir_fd=self._descriptor)
+        try:
             os.fsync(descriptor)
         finally:
             os.close(descriptor)
+
+    def _drop_staged(self) -> None:
+        for temporary in self._staged.values():
+            with suppress(OSError):
+                os.unlink(temporary, dir_fd=self._descriptor)
+        self._staged = {}
 
     def _publish(self, temporary: str, name: str, content: bytes) -> bool:
         """Give the file this name, unless other content has it."""

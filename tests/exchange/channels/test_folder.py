@@ -173,6 +173,7 @@ def test_a_full_disk_leaves_nothing_behind(tmp_path, monkeypatch):
         monkeypatch.context() as patch,
     ):
         patch.setattr(os, "fsync", full)
+        sender.prepare([b"1", b"2"])
         sender.send("a.xml", b"1")
 
     assert list(tmp_path.iterdir()) == []
@@ -221,3 +222,18 @@ def test_a_file_lies_in_the_outbox_until_it_is_picked_up(settings, tmp_path):
     assert lying_in_outbox([document]) == {7}
     (tmp_path / "outbox" / PEER / name).unlink()
     assert lying_in_outbox([document]) == set()
+
+
+def test_prepared_files_are_synced_before_they_show_and_those_not_sent_leave_nothing(tmp_path, monkeypatch):
+    synced, sync = set(), os.fsync
+    monkeypatch.setattr(os, "fsync", lambda descriptor: (sync(descriptor), synced.add(os.fstat(descriptor).st_ino)))
+
+    with FolderSender(tmp_path) as sender:
+        sender.prepare([b"1", b"2", b"1", b"never sent"])
+        assert not list(tmp_path.glob("*.xml"))
+        for name, content in (("c.xml", b"2"), ("b.xml", b"1"), ("a.xml", b"1")):
+            sender.send(name, content)
+            assert (tmp_path / name).stat().st_ino in synced
+
+    files = sorted(tmp_path.iterdir(), key=lambda path: path.stat().st_mtime_ns)
+    assert [(path.name, path.read_bytes()) for path in files] == [("c.xml", b"2"), ("b.xml", b"1"), ("a.xml", b"1")]

@@ -4,11 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
-from django.db.models import Count, Sum
+from django.db.models import Count, Exists, OuterRef, Sum
 from django.utils import timezone
 
 from rd2portal.exchange import retention
 from rd2portal.exchange.locks import alone
+from rd2portal.exchange.models import Archive, Document
 from rd2portal.formats.days import german_day
 from rd2portal.operations import services
 
@@ -38,8 +39,10 @@ class Command(BaseCommand):
                     raise CommandError("Another `archive` is at work.")
                 if before:
                     self._archive(paths, before, options["dry_run"])
+                elif options["verify"]:
+                    self._verify(_archives_in(paths))
                 else:
-                    self._read(paths, document, options["verify"])
+                    self._bring_back(_archives_in(paths), set(document))
         except retention.ArchiveFault as error:
             raise CommandError(str(error)) from error
 
@@ -60,13 +63,37 @@ class Command(BaseCommand):
             self.stdout.write(f"{record.path}: {count} documents, SHA-256 {record.sha256}")
         self.stdout.write(f"{total} documents were archived.")
 
-    def _read(self, paths: list[Path], only: list[int], verify: bool) -> None:
-        files = [file for path in paths for file in (sorted(path.glob("*.zip")) if path.is_dir() else [path])]
-        if not files:
-            raise CommandError(f"There is no archive in {paths[0]}.")
+    def _verify(self, files: list[Path]) -> None:
+        """All of them, however many are damaged."""
+        whole, faults = [], []
         for file in files:
-            if verify:
-                self.stdout.write(f"{file}: all {retention.verify(file)[1]} files are as the ledger knows them.")
+            try:
+                record, count = retention.verify(file)
+            except retention.ArchiveFault as fault:
+                faults.append(str(fault))
             else:
-                count = retention.bring_back(file, only=only, now=timezone.now())
+                whole.append(record.pk)
+                self.stdout.write(f"{file}: all {count} files are as the ledger knows them.")
+        in_use = Archive.objects.filter(Exists(Document.objects.filter(archive=OuterRef("pk"))))
+        for record in in_use.exclude(pk__in=whole).order_by("pk"):
+            self.stdout.write(f"Not verified, though the ledger relies on it: {record.path}")
+        if faults:
+            raise CommandError("\n".join(faults))
+
+    def _bring_back(self, files: list[Path], only: set[int]) -> None:
+        wanted = {file: only & retention.numbers_in(file) for file in files}
+        if missing := only.difference(*wanted.values()):
+            raise CommandError(f"No archive here holds document {min(missing)}.")
+        for file, numbers in wanted.items():
+            if numbers or not only:
+                count = retention.bring_back(file, only=numbers, now=timezone.now())
                 self.stdout.write(f"{file}: {count} documents are back.")
+
+
+def _archives_in(paths: list[Path]) -> list[Path]:
+    files = []
+    for path in paths:
+        files += sorted(path.glob("*.zip")) if path.is_dir() else [path]
+    if not files:
+        raise CommandError(f"There is no archive in {paths[0]}.")
+    return files

@@ -1,10 +1,11 @@
 from typing import Any
 
-from django.core.management.base import BaseCommand
+from django.core.management.base import BaseCommand, CommandError
+from django.db import OperationalError, ProgrammingError
 from django.utils import timezone
 
 from rd2portal.exchange.work import work_until_idle
-from rd2portal.operations import restores
+from rd2portal.operations import restores, services
 
 
 class Command(BaseCommand):
@@ -12,6 +13,10 @@ class Command(BaseCommand):
     requires_system_checks: list[str] = []  # They would load every page, on each of a cron job's runs.
 
     def handle(self, **options: Any) -> None:
-        restores.notice(timezone.now())
-        work_until_idle()
-        restores.remember()
+        try:
+            restores.notice(timezone.now())
+            work_until_idle()
+            restores.remember()
+        except (OperationalError, ProgrammingError) as error:
+            cause = services.database_fault() or services.schema_fault() or f"The database has failed: {error}."
+            raise CommandError(f"{cause} What is left will be done by the next run.") from error
