@@ -1,6 +1,6 @@
 """The start page and the search, both filled by whatever the apps have registered."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 from itertools import islice
 from typing import Any
@@ -24,17 +24,20 @@ class HomePage(Page):
         providers = sorted(registry.tile_providers, key=lambda provider: provider.order)
         tiles = [tile for provider in providers for tile in provider.tiles(self.request.actor, now)]
         alarmed = any(alarm.tone != "info" for alarm in registry.alarms_for(self.request.actor, now))
+        panels = list(self._panels(now))
+        troubled = any(context.get("urgent") for _template, context in panels)
         return super().get_context_data(
-            panels=list(self._panels(now)),
+            panels=[render_to_string(template, dict(context), self.request) for template, context in panels],
             tiles=[tile for tile in tiles if tile.items or tile.empty],
             clear=[tile for tile in tiles if not tile.items and not tile.empty],
-            urgent=alarmed or any(tile.items and tile.tone in ("danger", "warning") for tile in tiles),
+            urgent=alarmed or troubled or any(tile.items and tile.tone in ("danger", "warning") for tile in tiles),
         )
 
-    def _panels(self, now: datetime) -> Iterator[str]:
+    def _panels(self, now: datetime) -> Iterator[tuple[str, Mapping[str, Any]]]:
+        """A context with a true `urgent` keeps the page from saying that all is well."""
         for panel in sorted(registry.start_panels, key=lambda panel: panel.order):
             if (context := panel.context(self.request.actor, now)) is not None:
-                yield render_to_string(panel.template, dict(context), self.request)
+                yield panel.template, context
 
 
 class AlarmPage(Page):
@@ -52,8 +55,10 @@ class SearchPage(Page):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         text = "".join(filter(str.isprintable, self.request.GET.get("q", ""))).strip()[:100]
+        if not text:
+            return super().get_context_data(search_text="", groups=[])
         groups = []
-        for provider in sorted(registry.search_providers, key=lambda provider: provider.order) if text else ():
+        for provider in sorted(registry.search_providers, key=lambda provider: provider.order):
             if items := list(islice(provider.find(self.request.actor, text), registry.SEARCH_HITS)):
                 groups.append((provider.title, items, len(items) == registry.SEARCH_HITS))
         return super().get_context_data(search_text=text, groups=groups)

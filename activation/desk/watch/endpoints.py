@@ -2,4 +2,7 @@
 
 from rest_framework.viewsets import ViewSetMixin
 
-ENDPOINTS: dict[str, type[ViewSetMixin]] = {}
+from activation.desk.watch.api.live import Live
+from activation.desk.watch.api.register import Controllability, Register
+
+ENDPOINTS: dict[str, type[ViewSetMixin]] = {"live": Live, "register": Register, "controllability": Controllability}

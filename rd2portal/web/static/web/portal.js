@@ -1,4 +1,4 @@
-// What every page does: the search shortcut, single submits, row selection and live updates.
+// What every page does: the search shortcut, single submits, row selection, live updates and tables on a phone.
 "use strict";
 
 document.addEventListener("keydown", (event) => {
@@ -43,8 +43,21 @@ const isLive = (event) => event.detail.requestConfig.elt.matches("[data-live]");
 const isInUse = (element) => element.querySelector("[name=selected]:checked, [aria-busy=true]");
 const gist = (element) => element.textContent + [...element.querySelectorAll("a")].map((a) => a.getAttribute("href"));
 
+const isAsleep = () => document.hidden && !document.documentElement.hasAttribute("data-awake");
+const LIVE_TIMEOUT_MS = 20000;
+
+document.addEventListener("htmx:configRequest", ({ detail }) => {
+  if (detail.elt.matches("[data-live]")) detail.timeout = LIVE_TIMEOUT_MS;
+});
+
 document.addEventListener("htmx:beforeRequest", (event) => {
-  if (isLive(event) && (document.hidden || isInUse(event.detail.elt))) event.preventDefault();
+  if (isLive(event) && (isAsleep() || isInUse(event.detail.elt))) event.preventDefault();
+});
+
+// Whoever comes back to the window sees the present at once.
+document.addEventListener("visibilitychange", () => {
+  if (document.hidden) return;
+  for (const source of document.querySelectorAll("[data-live]")) htmx.ajax("GET", source.getAttribute("hx-get"), { source });
 });
 
 document.addEventListener("htmx:beforeSwap", (event) => {
@@ -58,14 +71,41 @@ document.addEventListener("htmx:beforeSwap", (event) => {
   } else if (shown.contains(document.activeElement)) {
     const link = document.activeElement.getAttribute("href");
     const twin = () => [...document.getElementById(shown.id).querySelectorAll("a")].find((a) => a.getAttribute("href") === link);
-    setTimeout(() => twin()?.focus({ preventScroll: true }));
+    if (link) setTimeout(() => twin()?.focus({ preventScroll: true }));
   }
 });
 
-document.addEventListener("htmx:sendError", () => (document.getElementById("offline").hidden = false));
-document.addEventListener("htmx:afterOnLoad", (event) => {
-  document.getElementById("offline").hidden = event.detail.xhr.status < 500;
-});
+// The warning stays for as long as any live element gets no answer, however well the others fare.
+const unanswered = new Set();
+function noteAnswer({ detail }, answered) {
+  const asker = detail.requestConfig.elt;
+  const name = asker.matches("[data-live]") ? asker.id : "";
+  if (answered) [name, ""].forEach((each) => unanswered.delete(each));
+  else unanswered.add(name);
+  document.getElementById("offline").hidden = !unanswered.size;
+  document.body.classList.toggle("offline", unanswered.size > 0);
+}
+for (const type of ["htmx:sendError", "htmx:timeout"]) document.addEventListener(type, (event) => noteAnswer(event, false));
+document.addEventListener("htmx:beforeOnLoad", (event) => noteAnswer(event, event.detail.xhr.status < (isLive(event) ? 400 : 500)));
+
+// On a phone, a table that is too wide becomes one card a row, with each column's heading beside its value.
+const phone = window.matchMedia("(max-width: 767.98px)");
+function stackTables() {
+  for (const table of document.querySelectorAll(".table-responsive > .table")) {
+    table.classList.remove("stacked");
+    if (!phone.matches || table.tHead?.rows.length !== 1 || table.offsetWidth <= table.parentElement.clientWidth + 1) continue;
+    const headings = [...table.tHead.rows[0].cells].map((cell) => cell.textContent.trim());
+    for (const cell of table.querySelectorAll(":scope > :not(thead) > tr > *")) {
+      if (cell.parentElement.cells.length === headings.length) cell.dataset.label = headings[cell.cellIndex];
+      cell.toggleAttribute("data-blank", ["", "–"].includes(cell.textContent.trim()) && !cell.children.length);
+    }
+    table.classList.add("stacked");
+  }
+}
+phone.addEventListener("change", stackTables);
+document.addEventListener("htmx:afterSwap", stackTables);
+document.addEventListener("toggle", stackTables, true);
+stackTables();
 
 // Beside a deadline, the minutes and seconds that are left, or with a plus those that it is overdue.
 setInterval(() => {
