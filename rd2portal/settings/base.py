@@ -50,6 +50,7 @@ INSTALLED_APPS = [
     "activation.planning",
     "activation.cascade",
     "activation.desk",
+    "activation.desk.watch",
     "rd2portal.demo",
     "allauth",
     "allauth.account",
