@@ -44,7 +44,6 @@ def test_a_copy_with_a_second_unit_like_the_first_needs_only_ids_name_and_places
     expect(page.locator("#total")).to_have_text("1 Ressource mit 3,5 MW")
     press(page, SR1)
     page.get_by_role("button", name="Mehr").click()
-    shot(page, "detail")
     press(page, "Als neue Ressource kopieren")
 
     fill(page, {"SR-ID": wanted.code, "Klarname": wanted.name})
@@ -52,18 +51,11 @@ def test_a_copy_with_a_second_unit_like_the_first_needs_only_ids_name_and_places
     identify(entries.first, units[0])
     page.get_by_role("button", name="Weitere TR wie diese").click()
     identify(entries.last, units[1])
-    shot(page, "copy")
     press(page, "Prüfen und zur Vorschau")
-    shot(page, "preview")
     shows(page, "7 MW")
     press(page, "Senden")
 
     assert sent_by(clerk).resources == (wanted,)
-    page.goto("/resources/defaults/?like=%d" % State.objects.get(code=SR1).resource_id)
-    shot(page, "defaults")
-    press(page, "Speichern")
-    page.goto("/resources/drafts/new/sr/")
-    shot(page, "new")  # shot(
 
 
 def test_ten_plants_get_another_agent_and_the_rejected_report_leads_to_its_correction(clerk):
@@ -72,12 +64,9 @@ def test_ten_plants_get_another_agent_and_the_rejected_report_leads_to_its_corre
     fill(page, {"Lieferant": clerk.market["LF"].mp_id})
     expect(page.locator("#total")).to_have_text("10 Ressourcen mit zusammen 35 MW")
     page.get_by_label("Alle Zeilen dieser Seite auswählen").check()
-    shot(page, "list")
     press(page, "Gemeinsam ändern")
     fill(page, {"Einsatzverantwortlicher": "Muster EIV2"})
-    shot(page, "together")
     press(page, "Entwürfe anlegen und zur Vorschau")
-    shot(page, "review")
     shows(page, "35 MW", "an Muster DP")
     press(page, "Senden")
 
@@ -87,16 +76,7 @@ def test_ten_plants_get_another_agent_and_the_rejected_report_leads_to_its_corre
     clerk.market.drop("DP", ack(of=(report.document_id, None, "Z03"), codes=("A02", "Z16"), text="EIV unbekannt"))
     clerk.market.process()
     page.reload()
-    shot(page, "rejected")
     press(page, "Berichtigen")
-    shot(page, "correct")
 
     shows(page, "EIV unbekannt", "Vorschau: 10 Entwürfe")
     assert {draft.value for draft in Draft.objects.all()} == set(report.resources)
-
-
-from stammdaten.models import State  # shot(
-
-
-def shot(page, name):
-    page.screenshot(path=f"/tmp/hub-shots/{name}.png", full_page=True)

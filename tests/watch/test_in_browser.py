@@ -18,7 +18,8 @@ window.Notification = class { static permission = "granted"; static requestPermi
   constructor(title, options) { told.push(options.body); } };
 """
 HIDDEN_TEXT = """() => [...document.querySelectorAll("main input:not([type=hidden], [type=checkbox]), main td")]
-  .filter((each) => each.offsetWidth && (each.scrollWidth > each.clientWidth + 1 || each.getBoundingClientRect().right > 390))
+  .filter((each) => each.offsetWidth)
+  .filter((each) => each.scrollWidth > each.clientWidth + 1 || each.getBoundingClientRect().right > 390)
   .map((each) => each.outerHTML.slice(0, 120))"""
 
 
