@@ -91,6 +91,7 @@ def _wanted(table: Table, rows: list[Row], held: Mapping[str, Decimal], known: s
                 areas.require_sensitivity(value)
         except Refused as refusal:
             table.error(row.number, "sensitivity", str(refusal))
+            continue
         if code not in known and code not in held:
             table.error(row.number, "resource", _("Zu %(resources)s gibt es keine Stammdaten.") % {"resources": code})
         elif wanted.setdefault(code, value) != value:

@@ -1,6 +1,5 @@
-"""Master data: one large file, other plants' orders beside it, and a long history. `python -m tests.bench.master`."""
+"""Master data: one large file, other plants' orders beside it, and a long history."""
 
-import argparse
 import json
 import subprocess
 import sys
@@ -100,12 +99,3 @@ def long_history(postgres):
 
 
 MEASURES = {"master-file": large_file, "master-orders": orders_during_import, "master-history": long_history}
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("measures", nargs="*", metavar="|".join(MEASURES), help="default: all")
-    parser.add_argument("--postgres", action="store_true")
-    options = parser.parse_args()
-    for measure in options.measures or MEASURES:
-        for line in MEASURES[measure](options.postgres):
-            print(f"{measure}: {line}", flush=True)

@@ -1,4 +1,4 @@
-"""The live view and the register with 2,000 running orders against 200, and with ten times the history.
+"""The pages of the desk, the register and planning data with 2,000 running orders against 200, and with ten times the history.
 
 Master data, planning data and one order take their real ways. That order is then copied for each plant and day.
 """
@@ -19,6 +19,8 @@ PAGES = """
 / /desk/live/ /desk/live/?condition=arrived&page=2 /desk/register/ /desk/register/?q={code} /desk/register/by-month/
 /desk/register/by-cause/ /desk/register/by-resource/ /desk/register/by-measure/ /desk/register/controllability/
 /desk/register/notices/?resource={code}&first_day={week_ago} /api/v1/register/ /api/v1/controllability/
+/desk/new/ /desk/measures/ /planning/ /planning/?q={code} /planning/outages/ /planning/missing/ /resources/{resource}/
+/api/v1/planning-reports/
 """
 
 
@@ -50,7 +52,7 @@ def fill(portal, plants, days):
 # What follows runs in the installation's own shell, where Django is set up, and prints JSON.
 
 
-def _operator():
+def operator():
     from django.contrib.auth.models import User
     from django.utils import timezone
 
@@ -68,7 +70,7 @@ def report_plants(count):
     from rd2portal.formats.days import german_day
     from stammdaten import drafts, release
 
-    owner, given = _operator()
+    owner, given = operator()
     made = []
     for number in range(1, count + 1):
         place = {"latitude": 52 + Decimal(number * 37 % 101) / 100, "longitude": 9 + Decimal(number * 53 % 211) / 100}
@@ -100,7 +102,7 @@ def order_all(days):
     from rd2portal.formats.days import day_bounds, german_day, midnight
     from stammdaten.models import Resource
 
-    owner, given = _operator()
+    owner, given = operator()
     today = german_day(given["now"])
     first, *codes = Resource.objects.filter(owner=owner).order_by("code").values_list("code", flat=True)
     measure = Measure(*day_bounds(today), Decimal(30))
@@ -147,11 +149,13 @@ def pages():
     from activation.desk.watch import days
     from activation.models import OrderedSpan
     from rd2portal.formats.days import german_day
+    from stammdaten.models import Resource
 
-    owner, given = _operator()
+    owner, given = operator()
     client, today = Client(headers={"Host": "localhost"}), german_day(given["now"])
     client.force_login(given["actor"].user)
     keys = {"code": parties.resource_id("C", 7), "week_ago": today - timedelta(days=7)}
+    keys["resource"] = Resource.objects.get(owner=owner, code=keys["code"]).pk
 
     def timed(url, prepare=lambda: None, times=5):
         found = []
@@ -172,3 +176,6 @@ def pages():
     results["/desk/live/ after ten orders have changed"] = timed("/desk/live/", replace_ten_spans)
     results["/desk/live/ the first time in a process"] = timed("/desk/live/", days.forget, times=1)
     print(json.dumps(results))
+
+
+MEASURES = {"pages": desk_pages}

@@ -8,6 +8,7 @@ from decimal import Decimal
 from activation.models import Draft
 from activation.pages import clock
 from activation.planning import rules
+from activation.planning.models import GridPoint
 from activation.planning.models import Report
 from activation.planning.reading.outlook import Breach, Constraint
 from activation.planning.rules import number
@@ -135,7 +136,8 @@ def _broken(owner_id: int, day: date, known: Mapping[str, Profile], told: Mappin
         breaches = [each for each in constraint.breaches(changes) if each.flow * ours[each.position - 1] > 0]
         if breaches:
             acting = orders.keys() & constraint.sensitivities
-            yield _breach(constraint, breaches, day, any(everyone[code].is_estimate(orders[code]) for code in acting))
+            estimated = any(everyone[code].is_estimate(orders[code]) for code in acting)
+            yield _breach(owner_id, constraint, breaches, day, estimated)
 
 
 def _in_force(owner_id: int, day: date, known: Mapping[str, Profile]) -> dict[str, Told]:
@@ -151,11 +153,12 @@ def _in_force(owner_id: int, day: date, known: Mapping[str, Profile]) -> dict[st
     return found
 
 
-def _breach(constraint: Constraint, breaches: Sequence[Breach], day: date, estimated: bool) -> Finding:
+def _breach(owner_id: int, constraint: Constraint, breaches: Sequence[Breach], day: date, estimated: bool) -> Finding:
     first, author = breaches[0], Directory().partner(constraint.author)
+    point = GridPoint.objects.filter(owner=owner_id, code=constraint.element).first()
     return rules.CONSTRAINT_BROKEN.finding(
         author=author.name if author else constraint.author,
-        element=constraint.element,
+        element=point.name if point else constraint.element,
         count=len(breaches),
         time=_time(day, first.position),
         about=_ESTIMATED if estimated else "",

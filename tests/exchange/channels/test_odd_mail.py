@@ -156,7 +156,7 @@ def test_a_server_that_fails_over_many_mails_is_not_stormed_and_later_mail_still
     def visit(left_over):
         with pytest.raises(FileFailed, match=rf"liegen \({left_over}\)"), remote_source() as source:
             names = [arrival.name for arrival in source.waiting()]
-        return names
+        return sorted(names)
 
     assert (visit(left_over=2), visit(left_over=3)) == ([], ["good.eml"])
 
