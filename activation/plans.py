@@ -8,8 +8,8 @@ from functools import cached_property
 
 from activation.curves import Curve
 from activation.models import Content
-from activation.planning.holding import Named, outlooks
-from activation.planning.outlook import Outlook
+from activation.planning.reading.in_force import Named, outlooks
+from activation.planning.reading.outlook import Outlook
 from activation.power.offers import ZERO, Steps
 from activation.power.plants import Instruction, Plan, Plant, change
 from activation.ways import resources_in

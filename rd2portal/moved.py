@@ -16,6 +16,7 @@ MODULES = {
 
 # A released "module:name", and where it is now. Only for names that MODULES alone does not find.
 NAMES = {
+    "activation.measures:stretches": "activation.measures:measures_in",
     "rd2portal.settings.base:DATABASES": "rd2portal.settings.database:DATABASES",
     "rd2portal.settings.base:DATABASE_WAIT_SECONDS": "rd2portal.settings.database:DATABASE_WAIT_SECONDS",
 }

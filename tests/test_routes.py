@@ -200,7 +200,7 @@ def test_the_towns_members_read_everything_and_a_reader_changes_nothing(walk, ro
             assert response.status_code < 500 and (not written or name.endswith("preview")), name
             told |= {name} if SECRETS.search(text) else set()
         answers = [ask(user, method, path) for method in METHODS]
-        if is_private and name != "accounts:revoke-token":
+        if is_private and not name.startswith(("accounts:revoke-token", "downloads:")):  # Those are one user's.
             assert 404 not in [response.status_code for response, _, _ in answers], name
         if role == "reader" and not name.startswith(OWN_BUSINESS):
             assert not any(written for _, _, written in answers), name

@@ -45,7 +45,7 @@ def _correct(document: Document, request: Any, now: datetime) -> str:
 
 registry.navigation += [
     NavEntry(_("Planungsdaten"), "planning:reports", "clock", Section.PLANNING, 10, roles=_READERS),
-    NavEntry(_("Nichtbeanspruchbarkeiten"), "planning:outages", "plug", Section.PLANNING, 20, roles=_READERS),
+    NavEntry(_("Ausfälle und Anpassungen"), "planning:outages", "plug", Section.PLANNING, 20, roles=_READERS),
     NavEntry(_("Planungsentwürfe"), "planning:drafts", "pencil", Section.PLANNING, 30, roles=SENDERS),
 ]
 flows[flow.FLOW.name] = flow.FLOW

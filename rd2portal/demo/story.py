@@ -15,7 +15,7 @@ from activation import followups
 from activation.measures import Measure, between
 from activation.models import Activation
 from activation.release import send_draft
-from rd2portal.demo import cascade, cast, contacts, outsiders
+from rd2portal.demo import cascade, cast, contacts, outsiders, planning
 from rd2portal.exchange.work import work_until_idle
 from rd2portal.formats.days import german_day
 from rd2portal.formats.stammdaten import codes
@@ -81,6 +81,7 @@ def play(partners: dict[str, Partner], now: datetime) -> None:
     stage = _Stage(partners, now)
     contacts.play(partners, now)
     _master_data(stage)
+    planning.play(partners, now)
     _activations(stage)
     cascade.play(partners, now)
     _allocation_records(stage)

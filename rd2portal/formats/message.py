@@ -71,9 +71,6 @@ class Message:
     @property
     def value(self) -> Any:
         """The typed document. Raises FindingsError if the version is unknown or a date or number cannot be."""
-        return self._read()
-
-    def _read(self) -> Any:
         if not hasattr(self, "_value"):
             self._value = self._package.read(self.root, self._version)
         return self._value
@@ -124,7 +121,7 @@ class Message:
     def _reading_findings(self) -> list[Finding]:
         """libxml2 lets some impossible dates through, which only reading them shows."""
         try:
-            self._read()
+            _value = self.value
         except FindingsError as error:
             return [self.locate(finding) for finding in error.findings]
         except (ValueError, ArithmeticError) as error:

@@ -97,6 +97,11 @@ class OwnerFilter(admin.RelatedFieldListFilter):
 class ReadOnlyAdmin(BaseAdmin[_Model]):
     """For rows that only use cases may write."""
 
+    def get_queryset(self, request: HttpRequest) -> models.QuerySet[_Model]:
+        """Django passes over `list_select_related` where the model's manager joins something already."""
+        rows, related = super().get_queryset(request), self.list_select_related
+        return rows.select_related(*related) if isinstance(related, list) and related else rows
+
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
 

@@ -8,13 +8,15 @@ from django.core import checks
 from django.db import connections
 from django.utils import timezone
 
-from rd2portal.operations import heartbeat, restores, services
+from rd2portal.operations import heartbeat, services
 
 log = logging.getLogger(__name__)
 
 
 def verify() -> None:
     """Ends the process with the cause if it could not work. A broker that is down only delays, so it only warns."""
+    from rd2portal.operations import restores  # It needs the models, and this module is imported before them.
+
     messages = checks.run_checks()
     fault = "\n".join(str(message) for message in messages if message.is_serious())
     if settings.EMBEDDED_BROKER:

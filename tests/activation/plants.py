@@ -34,5 +34,6 @@ def report(office, *values, day=None, now=NOW + timedelta(seconds=5)):
 def plan(office, code, megawatts, name=None, sender="EIV", **header):
     party = {"EIV": EIV, "UENB": UENB}[sender]
     name = name or f"PLAN-{code}"
+    header = {"created_at": NOW} | header
     file = others.planning(party, resources=(code,), day=DAY, quantity=megawatts, document_id=name, **header)
     assert office.market.exchange(sender, file)[0] == ["A01"]

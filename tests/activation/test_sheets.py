@@ -7,8 +7,9 @@ from django.utils import timezone
 
 from activation.models import Draft
 from activation.pages.series import sentences
-from tests.activation.conftest import PLANNED, WIND
+from tests.activation.conftest import NOW, PLANNED, WIND
 from tests.builders.activation import SG, quantities
+from tests.clock import clock  # noqa: F401
 from tests.sheets.files import Desk, changes, records, remarks, table_of, text, xlsx
 
 HEADER = ["Ressource", "Liefertag", "Beginn", "Ende", "Wert", "Einheit"]
@@ -37,7 +38,8 @@ def test_measures_become_one_draft_however_they_are_written(desk, content):
 
 
 @pytest.mark.parametrize("kind", ["csv", "xlsx"])
-def test_an_export_of_sent_and_received_orders_changes_nothing(desk, office, kind):
+def test_an_export_of_sent_and_received_orders_changes_nothing(desk, office, kind, clock):  # noqa: F811
+    clock.set(NOW)
     office.send(*office.draft(day=date(2026, 10, 25), start=time(2, 15), end=time(2, 30, fold=1)))
     office.send(office.draft(code=PLANNED, value="1.5", start=time(23), end=time(1))[0])
     office.request(SG)

@@ -15,6 +15,7 @@ def test_the_docs_page_tries_out_a_request_as_the_signed_in_user(market, page_fo
     page = page_for(user)
 
     page.goto("/api/v1/docs/")
+    page.get_by_placeholder("Filter by tag").fill("me")  # Of a long list, only what is in view is drawn.
     page.locator("#operations-me-me_list .opblock-summary-control").click()
     page.get_by_role("button", name="Try it out").click()
     page.get_by_role("button", name="Execute").click()

@@ -1,4 +1,4 @@
-"""The pages of the desk, the register and planning data with 2,000 running orders against 200, and with ten times the history.
+"""The desk's, the register's and the planning pages with 2,000 plants against 200, and with ten times the days.
 
 Master data, planning data and one order take their real ways. That order is then copied for each plant and day.
 """

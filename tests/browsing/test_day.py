@@ -63,9 +63,8 @@ def test_every_page_of_the_menu_is_accessible_and_fits_a_laptop(page):
 
 
 def test_the_start_page_leads_to_an_order_that_the_agent_has_rejected(page):
-    page.locator(".tile", has_text="Nicht am Ziel angenommen").locator("li", has_text="abgelehnt").get_by_role(
-        "link"
-    ).click()
+    rejected = page.locator(".tile", has_text="Vom Empfänger abgelehnt")
+    rejected.locator("li", has_text="bei uns nicht angelegt").get_by_role("link").last.click()
 
     shows(page, "Exempel Direktvermarktung", "Die Anlage ist bei uns nicht angelegt.")
 
@@ -200,9 +199,9 @@ def test_a_groups_order_is_answered_in_part_updated_and_passed_to_its_members(pa
 
     open_first(page, received)
     press(page, "Abrufe ableiten")
-    page.locator("[data-select-all]").check()
+    expect(page.locator("h1")).to_contain_text("4 Entwürfe")
     press(page, "Senden")
-    shows(page, "4 Einträge erledigt")
+    shows(page, "4 Dokumente")
 
 
 def test_an_edited_export_is_previewed_imported_and_sent(page):
@@ -221,7 +220,7 @@ def test_an_edited_export_is_previewed_imported_and_sent(page):
 
     open_first(page, f"/resources/drafts/?q={plant(4)}")
     send(page)
-    expect(page.locator("h1")).to_contain_text("angenommen")
+    expect(page.locator("h1")).to_contain_text("wird weitergeleitet")
 
 
 def test_a_dropped_file_shows_its_findings_beside_its_lines(page):

@@ -49,6 +49,10 @@ def take_file(page, content):
     press(page, "Zur Liste")
 
 
+def as_typed(row):
+    return {name: str(value).replace(".", ",") if isinstance(value, float) else value for name, value in row.items()}
+
+
 def set_up(page, link):
     page.goto(link)
     assert_accessible(page)
@@ -73,7 +77,7 @@ def report_plants(page):
     shows(page, "Ab 100 kW ohne TR (180)", "Kleiner oder stillgelegt (20)")
     with page.expect_download() as table:
         page.get_by_role("link", name="Tabelle für die IDs").click()
-    rows = records(table.value.path().read_bytes())[:180]
+    rows = [as_typed(row) for row in records(table.value.path().read_bytes())[:180]]
     press(page, "Export hochladen")
     take_file(page, table_of([row | ids(n, (n + 3) // 4 if n <= 120 else n) for n, row in enumerate(rows, 1)]))
     with page.expect_navigation():  # Without the check for accessibility, which is slow on 720 inputs.
@@ -119,7 +123,7 @@ def test_an_operator_gets_from_an_empty_folder_to_an_accepted_order(new_page):
         ordered = accept_as_the_data_provider(portal)
 
         page.goto("/documents/?direction=out")
-        expect(page.locator("tbody tr", has_text="angenommen")).to_have_count(2)
+        expect(page.locator("tbody tr", has_text="beim Data Provider")).to_have_count(2)
         page.goto("/")
         expect(page.locator("main")).not_to_contain_text("Einrichtung")
         page.goto("about:blank")  # Or it would go on asking a server that has ended.

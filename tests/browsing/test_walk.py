@@ -75,7 +75,7 @@ def test_a_clerk_reports_and_activates_resources_and_sees_each_ack(portal, new_p
     fill(page, {"Regelzone": AREA})
     send(page)
     answer(portal, delivered(1))
-    expect(page.locator("h1")).to_contain_text("angenommen")
+    expect(page.locator("h1")).to_contain_text("beim Data Provider")
 
     create_plant(page, 2)
     send(page)
@@ -99,7 +99,7 @@ def test_a_clerk_reports_and_activates_resources_and_sees_each_ack(portal, new_p
     send(page)
     expect(page.locator("h1")).to_contain_text("ACK überfällig")
     answer(portal, delivered(5))
-    expect(page.locator("h1")).to_contain_text("angenommen")
+    expect(page.locator("h1")).to_contain_text("beim Data Provider")
 
     files = portal.outbox("DP")
     messages = [open_message(path.read_bytes()) for path in files]

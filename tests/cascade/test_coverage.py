@@ -41,7 +41,7 @@ def test_the_desk_is_asked_for_what_is_not_covered_and_a_lifting_recalls_its_ord
     FLOW.send(draft_ids=[draft.pk], **desk.given)
 
     proposed = client.get(desk_link()).context["form"].initial
-    entered = {name: proposed[name] for name in ("value", "unit", "start", "end")}
+    entered = {name: proposed[name] for name in ("value", "unit", "end")}
     client.post(desk_link(), entered | {"where": desk.area.pk})
     own = desk.send(DeskStep.objects.get()).measure
     assert (desk.shed("10:00"), desk.shed("11:45"), desk.shed("12:00")) == (15, 15, 0)

@@ -29,7 +29,7 @@ def test_a_clerk_takes_passes_on_objects_announces_requests_changes_and_lifts(pa
         return [(file.receiver, *_said(typed(file))) for file in market.collect()]
 
     page.goto("/")
-    expect(page.locator("#alarms time")).to_have_attribute("data-left", re.compile(r"^1?\d:\d\d$"))
+    expect(page.locator("#alarms time")).to_have_attribute("data-left", re.compile(r"^1?\d:\d\d min$"))
     click("Notfallmaßnahme: Anforderung von Muster UENB", "link")
     assert_accessible(page)
     click("Ich übernehme")

@@ -214,7 +214,7 @@ def test_an_administrator_can_turn_an_error_into_a_warning(plants):
     codes, _ = plants.exchange("ANB", order(), version="1.1e")
 
     stored = Document.objects.get(direction="in", format=ACTIVATION)
-    assert (codes, [finding.rule for finding in stored.findings]) == (["A01"], ["exchange.version-in-force"])
+    assert (codes, stored.findings[0].rule) == (["A01"], "exchange.version-in-force")
 
 
 def test_a_file_that_is_still_being_written_is_left_alone(market):

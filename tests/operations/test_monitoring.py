@@ -90,7 +90,8 @@ def test_a_queue_whose_worker_never_started_counts_as_silent(db):
     assert heartbeat.silent(later) == {}
 
     heartbeat.expect(started)
+    assert heartbeat.silent(started) == {}
     heartbeat.beat("urgent", later)
     heartbeat.beat("bulk", later)
 
-    assert (heartbeat.silent(started), heartbeat.silent(later)) == ({}, {"retry": started})
+    assert heartbeat.silent(later) == {"retry": started}

@@ -92,5 +92,5 @@ def test_an_agent_sends_plans_trial_data_costs_an_outage_and_an_adjustment(page_
     assert planners.own("ANB", "Z11").code == WIND
     page = page_of("ANB")
     page.goto("/")
-    press(page, "Nichtbeanspruchbarkeiten")
+    press(page, "Ausfälle und Anpassungen")
     shows(page, "1,5")

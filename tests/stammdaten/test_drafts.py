@@ -156,7 +156,7 @@ def test_without_a_data_provider_an_operator_that_a_group_drops_gets_that_report
     clerk.report(group())
 
     dropping = clerk.report(group(operators=(ANB, UENB)), day=JULY)
-    next_one = clerk.report(group(operators=(ANB, UENB), final_call_time=10), day=JULY)
+    next_one = clerk.report(group(operators=(ANB, UENB), final_call_time=4), day=JULY)
 
     assert [sorted(file.receiver for file in files) for files in (dropping, next_one)] == [["UENB", "VNB"], ["UENB"]]
 

@@ -18,8 +18,19 @@ def upgraded(request):
 
 
 def test_no_stored_value_changes_and_every_page_opens(upgraded):
-    assert set(upgraded["changed"]) <= {"exchange.Document.change_number"}
+    corrected = {"activation.Activation.current", "activation.Activation.awaits_response"}  # Of the rejected order.
+    assert set(upgraded["changed"]) <= {"exchange.Document.change_number", *corrected}
     assert upgraded["broken_pages"] == []
+
+
+def test_the_timeline_the_outcomes_and_the_plans_are_built_from_what_was_stored(upgraded):
+    assert upgraded["timeline"] == [
+        [WIND, "10:00–10:30", 30, "holds"],
+        [SECOND, "10:00–12:30", 60, "rejected"],
+        [TOLERATED, "14:00–15:00", 30, "holds"],
+    ]
+    assert upgraded["outcomes"] == ["underway", "rejected", "queued"]
+    assert upgraded["plans"] == [[WIND, "2.750"]]
 
 
 def test_a_waiting_measure_is_approved_by_neither_its_author_nor_its_sender(upgraded):

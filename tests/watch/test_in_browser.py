@@ -8,9 +8,11 @@ from activation.desk.watch import recording
 from tests.browser import assert_accessible
 from tests.browsing.steps import field, fill, press
 from tests.builders.activation import DAY
+from tests.desk.conftest import desk  # noqa: F401
 from tests.desk.world import code, plant
 from tests.market_fixture import PASSWORD
 
+# ruff: noqa: F811
 PHONE = {"width": 390, "height": 800}
 NOTE_NOTIFICATIONS = """
 window.told = [];
@@ -35,8 +37,8 @@ def refresh(page):
 
 
 def fits_the_phone(page):
-    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"], page.url
     assert page.evaluate(HIDDEN_TEXT) == [], page.url
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"], page.url
 
 
 def type_an_order(page):

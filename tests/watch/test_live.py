@@ -7,6 +7,7 @@ from django.test.utils import CaptureQueriesContext
 
 from acknowledgements.deadlines import chase
 from activation.pages.clock import label
+from rd2portal.exchange.models import Document
 from tests.activation.conftest import SECOND, TOLERATED, WIND
 from tests.activation.plants import plan
 from tests.activation.timeline.shift import at
@@ -34,6 +35,7 @@ def test_an_order_goes_from_not_arrived_to_confirmed(watch):
     watch.answer(file, "30")
     assert watch.figures() == {"ordered": 2.45, "confirmed": 2.45, "in_effect": 2.45}
     assert watch.troubles() == {}
+    Document.objects.filter(format="Stammdaten").update(dismissed=True)  # The outside operator has not answered.
     page = text_of(watch.client.get("/"))
     assert page.index("Abgerufen2,45 MW") < page.index(CALM)
 

@@ -132,7 +132,7 @@ def test_the_night_when_the_clocks_go_back_has_an_hour_more(watch):
 
 def test_what_still_runs_is_not_published_and_its_notice_says_so(watch):
     _sent, request = watch.office.request()
-    watch.send(watch.office.follow("members", request))
+    watch.send(*watch.office.follow("members", request).drafts)
     watch.it_is("10:50")
     watch.entries()
 

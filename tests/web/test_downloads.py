@@ -41,7 +41,7 @@ def test_a_long_list_is_exported_in_the_background_with_its_filters_and_progress
 
     assert file_of(client).getvalue() == at_once.getvalue()
     assert "dokumente.csv" in client.get(Download.objects.get().get_absolute_url()).text
-    assert work.percent_of(Download.objects.get()) == 80  # When the last of five rows began.
+    assert work.percent_of(Download.objects.get()) == 66  # When the last of three rows began.
 
 
 def test_evidence_has_no_limit(plants, user):

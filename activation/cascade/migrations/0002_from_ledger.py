@@ -9,6 +9,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from activation.cascade import entries
+from rd2portal.exchange.packing import unpack
 from rd2portal.formats import cascade, versions
 from rd2portal.formats.cascade import codes
 from rd2portal.formats.days import german_day
@@ -46,7 +47,7 @@ def fill(apps: Any, _editor: Any) -> None:
 def _read(document: Any) -> Any:
     """None for a file that cannot be opened: it stays in the ledger and must not stop the upgrade."""
     try:
-        message = open_message(zlib.decompress(document.packed), on=german_day(document.recorded_at))
+        message = open_message(unpack(document.packed), on=german_day(document.recorded_at))
         return cascade.read(message.root, message.known_version) if message.known_version else None
     except (FindingsError, zlib.error):
         return None

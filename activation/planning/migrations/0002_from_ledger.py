@@ -9,6 +9,7 @@ from django.db.models import Q
 
 from activation.planning import packing
 from activation.planning.receiving import splitting
+from rd2portal.exchange.packing import unpack
 from rd2portal.formats import planning, versions
 from rd2portal.formats.days import german_day
 from rd2portal.formats.findings import FindingsError
@@ -58,7 +59,7 @@ def fill(apps: Any, _editor: Any) -> None:
 def _read(document: Any) -> PlanningDocument | None:
     """None for a file that today's reader cannot open: it stays in the ledger and must not stop the upgrade."""
     try:
-        message = open_message(zlib.decompress(document.packed), on=german_day(document.recorded_at))
+        message = open_message(unpack(document.packed), on=german_day(document.recorded_at))
         return planning.read(message.root, message.known_version) if message.known_version else None
     except (FindingsError, zlib.error):
         return None

@@ -57,7 +57,7 @@ class _PointNames:
 class _Table(_PointNames, Table):
     code = tables.Column(_("Ressource"), attrs={"td": {"class": "lead-cell"}})
     day = DayColumn(_("Liefertag"))
-    gist = tables.Column(_("Inhalt"), empty_values=(), orderable=False, attrs={"td": {"class": "gist"}})
+    gist = tables.Column(_("Inhalt"), empty_values=(), orderable=False, attrs={"td": {"class": "wrapped"}})
     document_type = tables.Column(_("Dokumenttyp"), visible=False)
 
     def render_code(self, record: Any) -> str:

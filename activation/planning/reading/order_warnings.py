@@ -8,8 +8,7 @@ from decimal import Decimal
 from activation.models import Draft
 from activation.pages import clock
 from activation.planning import rules
-from activation.planning.models import GridPoint
-from activation.planning.models import Report
+from activation.planning.models import GridPoint, Report
 from activation.planning.reading.outlook import Breach, Constraint
 from activation.planning.rules import number
 from activation.plans import Profile, Told, instructions_in, named_by, profiles

@@ -35,7 +35,7 @@ class _Trouble(NamedTuple):
     next_try: float
 
 
-_troubles: dict[tuple[int, str, str], _Trouble] = {}  # By mailbox, UIDVALIDITY and UID.
+_troubles: dict[tuple[str, ...], _Trouble] = {}  # By server, account, folder, UIDVALIDITY and UID.
 
 
 class _Client(imaplib.IMAP4):
@@ -153,8 +153,9 @@ class MailSource:
                 yield uid
         yield from (uid for next_try, uid in sorted(troubled) if next_try <= time.monotonic())
 
-    def _key(self, uid: str) -> tuple[int, str, str]:
-        return self._mailbox.pk, str(self._generation), uid
+    def _key(self, uid: str) -> tuple[str, ...]:
+        mailbox = self._mailbox
+        return mailbox.imap_host, mailbox.imap_username, mailbox.imap_folder, str(self._generation), uid
 
     def _fetch(self, uid: str) -> bytes | None:
         """The mail, or None if it has gone or the server does not hand it out."""

@@ -48,11 +48,11 @@
     for (const section of all(form, "[data-section]")) section.hidden = !section.querySelector("[data-slot]:not([hidden])");
   }
 
-  function addEntry(repeater) {
+  function addEntry(repeater, key) {
     const entries = repeater.querySelector("[data-entries]");
     const keys = all(entries, ":scope > * > [type=hidden]").map((input) => Number(input.value));
     const blank = repeater.querySelector(":scope > template").innerHTML;
-    entries.insertAdjacentHTML("beforeend", blank.replaceAll(`__${repeater.dataset.repeater}__`, Math.max(-1, ...keys) + 1));
+    entries.insertAdjacentHTML("beforeend", blank.replaceAll(`__${repeater.dataset.repeater}__`, key ?? Math.max(-1, ...keys) + 1));
     return entries.lastElementChild;
   }
 
@@ -153,6 +153,20 @@
     if (target.matches("select, [inputmode]")) showWhatApplies();
   });
 
+  // What was typed before a new login may have had other entries than the page has now.
+  function restoreEntries(object, values) {
+    for (const repeater of all(object, "[data-repeater]").filter((each) => each.closest("[data-entry], form") === object)) {
+      const wanted = (values[repeater.dataset.prefix] ?? []).map(Number);
+      const entries = new Map(all(repeater, ":scope > [data-entries] > *").map((entry) => [Number(entry.firstElementChild.value), entry]));
+      for (const [key, entry] of entries) if (!wanted.includes(key)) entry.remove();
+      for (const key of wanted) restoreEntries(entries.get(key) ?? addEntry(repeater, key), values);
+    }
+  }
+
+  form.addEventListener("keep:restore", ({ detail }) => {
+    restoreEntries(form, detail);
+    showWhatApplies();
+  });
   form.addEventListener("change", ({ target }) => target.dataset.identifier && checkIdentifier(target));
   form.addEventListener("keydown", (event) => {
     if (event.key === "Enter" && event.target.matches("[data-member-search]")) event.preventDefault();

@@ -35,8 +35,9 @@
   // On the way through the login. A form's own address may only take posts, so the way leads back to its page.
   if (!user) {
     const { posted } = read();
-    const next = document.querySelector("input[name=next]");
-    if (next && next.value === posted?.action) next.value = posted.page;
+    for (const next of document.querySelectorAll("input[name=next]")) {
+      if (next.value === posted?.action) next.value = posted.page;
+    }
     if (location.pathname.startsWith("/accounts/")) change((memory) => (memory.interrupted = true));
     return;
   }

@@ -91,7 +91,7 @@ document.addEventListener("htmx:beforeOnLoad", (event) => noteAnswer(event, even
 // On a phone, a table that is too wide becomes one card a row, with each column's heading beside its value.
 const phone = window.matchMedia("(max-width: 767.98px)");
 function stackTables() {
-  for (const table of document.querySelectorAll(".table-responsive > .table")) {
+  for (const table of document.querySelectorAll("main table.table")) {
     table.classList.remove("stacked");
     if (!phone.matches || table.tHead?.rows.length !== 1 || table.offsetWidth <= table.parentElement.clientWidth + 1) continue;
     const headings = [...table.tHead.rows[0].cells].map((cell) => cell.textContent.trim());
@@ -108,10 +108,13 @@ document.addEventListener("toggle", stackTables, true);
 stackTables();
 
 // Beside a deadline, the minutes and seconds that are left, or with a plus those that it is overdue.
-setInterval(() => {
+function countDown() {
   for (const clock of document.querySelectorAll("time[data-countdown]")) {
     const left = Math.round((Date.parse(clock.dateTime) - Date.now()) / 1000);
     const seconds = Math.abs(left);
-    clock.dataset.left = `${left < 0 ? "+" : ""}${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, "0")}`;
+    clock.dataset.left = `${left < 0 ? "+" : ""}${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, "0")} min`;
   }
-}, 1000);
+}
+setInterval(countDown, 1000);
+document.addEventListener("htmx:afterSwap", countDown);
+countDown();

@@ -6,6 +6,7 @@ SwaggerUIBundle({
   domNode: docs,
   url: docs.dataset.schema,
   deepLinking: true,
+  filter: true,
   validatorUrl: null,
   defaultModelsExpandDepth: 0,
   requestInterceptor: (request) => {

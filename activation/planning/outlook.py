@@ -1,5 +1,0 @@
-"""Moved to `reading.outlook`."""
-
-from activation.planning.reading.outlook import Outlook
-
-__all__ = ["Outlook"]

@@ -1,5 +1,0 @@
-"""Moved to `receiving.checks`."""
-
-from activation.planning.receiving.checks import type_changed
-
-__all__ = ["type_changed"]
