@@ -52,7 +52,7 @@ def _columns(model: Any, kind: type) -> tuple[str, ...]:
 def store(reports: Sequence[Report], resource_ids: dict[str, int], **flags: bool) -> None:
     """Write the reports as revisions, and give each its `revision_id`."""
     flags = {"is_correction": False} | flags
-    kind: type
+    kind: Any
     for kind, alike in groupby(reports, key=lambda report: type(report.value)):
         own = _columns(models.Revision, kind)
         header, cells = _cells(_HEADER), _cells(own)

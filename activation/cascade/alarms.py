@@ -1,6 +1,6 @@
 """Who has to be told: of a received message until a clerk takes it, and of an own one that has not got through."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import groupby
@@ -54,7 +54,7 @@ def _facts(step: Step) -> dict[str, str]:
     return {"stage": say(codes.STAGES[step.stage]), "peer": getattr(step, "peer_name", "") or step.measure.peer}
 
 
-def _received(untaken: list[Step], now: datetime) -> Alarm:
+def _received(untaken: Sequence[Step], now: datetime) -> Alarm:
     """The newest message speaks. A change does not wind back the clock of a request that nobody has taken."""
     newest = untaken[-1]
     requests = [step for step in untaken if step.stage == codes.REQUEST]
@@ -86,7 +86,7 @@ def _unread(owner_ids: Collection[int], now: datetime) -> Iterator[tuple[Documen
     names = Partner.objects.filter(mp_id=OuterRef("peer")).values("name")
     recent = unread.filter(~corrected, recorded_at__gt=now - _STILL_NEWS).annotate(peer_name=Subquery(names))
     for document in recent.order_by("pk"):
-        peer = document.peer_name or document.peer or _("unbekannt")
+        peer = getattr(document, "peer_name", "") or document.peer or _("unbekannt")
         alarm = Alarm(
             title=_("Notfallmaßnahme: Eine Nachricht von %(peer)s wurde nicht angenommen") % {"peer": peer},
             detail=_("Bitte lesen und telefonisch klären."),

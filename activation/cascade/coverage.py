@@ -15,7 +15,7 @@ _UNDER_WAY = (summary.State.APPROVAL, summary.State.PLANNED, summary.State.RUNNI
 def passed_on(measure: Measure) -> Decimal:
     """The MW in its shares. Once it is requested, a share that is merely announced covers nothing."""
     stages = ASKING if measure.holding and measure.holding.stage == codes.NOTICE else (codes.REQUEST,)
-    holding = (share.holding for share in measure.shares.whole())
+    holding = (share.holding for share in measure.whole_shares())
     return sum((step.quantity or Decimal(0) for step in holding if step and step.stage in stages), Decimal(0))
 
 

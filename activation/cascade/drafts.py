@@ -87,7 +87,7 @@ def draft_liftings(*, actor: Actor, measure_id: int, now: datetime) -> list[Draf
     values: dict[str, Any] = {"stage": codes.LIFTING}
     if parent.holding and parent.holding.stage == codes.LIFTING and parent.holding.end > now:
         values["end"] = parent.holding.end
-    shares = [share for share in parent.shares.whole() if codes.LIFTING in next_stages(share)]
+    shares = [share for share in parent.whole_shares() if codes.LIFTING in next_stages(share)]
     if not shares:
         raise Refused(_("Kein Anteil läuft noch."))
     return [draft_next(actor=actor, measure_id=share.pk, values=values, now=now) for share in shares]

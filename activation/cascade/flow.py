@@ -96,7 +96,7 @@ class CascadeFlow(TypedFlow[Draft]):
             totals.append(Total(wording.REAL, _("%(n)d von %(all)d") % {"n": real, "all": len(drafts)}, alarming=True))
         for parent in dict.fromkeys(draft.parent for draft in drafts if draft.parent):
             drafted = sum(draft.quantity or 0 for draft in drafts if draft.parent == parent)
-            shared, asked = passed_on(parent) + drafted, parent.terms and parent.terms.quantity
+            shared, asked = passed_on(parent) + drafted, parent.quantity
             label = _("Damit weitergegeben von %(measure)s") % {"measure": parent}
             totals.append(Total(label, wording.part_of(shared, asked), alarming=bool(asked and shared > asked)))
         return totals
@@ -119,7 +119,7 @@ def _adds_to_a_share(draft: Draft) -> bool:
     """Whether its receiver has, or is about to get, another share of the same measure."""
     if draft.parent is None:
         return False
-    sent = draft.parent.shares.filter(peer=draft.peer).whole()
+    sent = draft.parent.whole_shares().filter(peer=draft.peer)
     drafted = draft.parent.drafted_shares.filter(peer=draft.peer).exclude(pk=draft.pk)
     return any(codes.LIFTING in next_stages(share) for share in sent) or drafted.exists()
 

@@ -1,6 +1,7 @@
 """Emergency measures with their messages, drafts of further ones, and what providers report of partners."""
 
 from datetime import datetime, timedelta
+from decimal import Decimal
 from functools import cached_property
 from typing import Any, Self
 
@@ -55,7 +56,7 @@ class MeasureQuerySet(OwnedQuerySet["Measure"]):
 
     def open(self, now: datetime) -> Self:
         """Announced or running. An expected end that has passed lifts nothing."""
-        holding = Step.objects.filter(measure=OuterRef("pk"), counts=True).exclude(stage=codes.OBSTACLE)
+        holding = Step.objects.filter(Q(counts=True), measure=OuterRef("pk")).exclude(stage=codes.OBSTACLE)
         latest = holding.order_by("-pk")[:1]
         known = self.alias(last_stage=Subquery(latest.values("stage")), last_end=Subquery(latest.values("end")))
         return known.filter(Exists(holding)).filter(~Q(last_stage=codes.LIFTING) | Q(last_end__gt=now))
@@ -99,6 +100,13 @@ class Measure(models.Model):
     def holding(self) -> "Step | None":
         """The notice, request or lifting that holds."""
         return next((step for step in self.history[::-1] if step.counts and step.stage != codes.OBSTACLE), None)
+
+    @property
+    def quantity(self) -> Decimal | None:
+        return self.terms.quantity if self.terms else None
+
+    def whole_shares(self) -> MeasureQuerySet:
+        return Measure.objects.filter(parent=self).whole()
 
     @property
     def terms(self) -> "Step | None":
@@ -158,7 +166,7 @@ class _StepManager(models.Manager["Step"]):
         uncertain = Q(document__status=Status.DISCARDED, document__offered_at__isnull=False) & ~Q(stage=codes.LIFTING)
         counts = ExpressionWrapper(~Q(document__status__in=NOT_IN_EFFECT) | uncertain, models.BooleanField())
         rows = super().get_queryset().select_related("document", "taken_by").defer("document__packed")
-        return rows.annotate(counts=counts).order_by("pk")
+        return rows.annotate(counts=counts).order_by("pk")  # type: ignore[no-redef]
 
 
 class Step(Terms):

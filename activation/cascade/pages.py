@@ -66,7 +66,7 @@ class MeasurePage(ObjectPage[Measure]):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         measure, now = self.object, timezone.now()
-        state, holding, shares = measure.state(now), measure.holding, list(measure.shares.whole().order_by("pk"))
+        state, holding, shares = measure.state(now), measure.holding, list(measure.whole_shares().order_by("pk"))
         request = holding if holding and measure.incoming and state == State.REQUESTED else None
         waiting = [*measure.drafts.all(), *measure.drafted_shares.all()]
         own = coverage.at_the_desk(measure)
@@ -82,7 +82,7 @@ class MeasurePage(ObjectPage[Measure]):
             steps=[_row(step) for step in measure.history[::-1]],
             warnings=_warnings(measure.untaken or measure.history[-1:]),
             shares=[(share, wording.state_badge(share, now), _row(share.history[-1])) for share in shares],
-            shared=wording.part_of(coverage.passed_on(measure), measure.terms and measure.terms.quantity),
+            shared=wording.part_of(coverage.passed_on(measure), measure.quantity),
             shares_run=any(codes.LIFTING in next_stages(share) for share in shares),
             shares_lag=any(_lags(share, holding) for share in shares),
             own=[desk_wording.item(each, now) for each in own],
@@ -96,7 +96,7 @@ class MeasurePage(ObjectPage[Measure]):
 
 
 def _uncovered(measure: Measure) -> str:
-    asked = measure.terms and measure.terms.quantity
+    asked = measure.quantity
     return wording.part_of(coverage.uncovered(measure, timezone.now()), asked) if asked else ""
 
 

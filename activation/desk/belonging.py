@@ -32,10 +32,11 @@ def belongings(
     parts = parts_in_force().filter(owner__in=owner_ids, day__range=(first_day, last_day))
     if resources is not None:
         parts = parts.filter(resource__in=list(resources))
-    holding = {}
-    for *key, packed in parts.values_list("owner", "resource", "day", "measure_id", "packed_gives"):  # type: ignore[misc]
-        holding.pop(tuple(key), None)
-        holding[tuple(key)] = packed
+    holding: dict[tuple[int, str, date, int], dict[str, str]] = {}
+    for row in parts.values_list("owner", "resource", "day", "step__measure", "packed_gives"):
+        key, gives = row[:4], row[4]
+        holding.pop(key, None)  # So that it comes after the measures that were changed earlier.
+        holding[key] = gives
     measure_ids: dict[tuple[int, str, date], dict[datetime, int]] = defaultdict(dict)
     for (owner_id, resource, day, measure_id), positions in holding.items():
         start = midnight(day)

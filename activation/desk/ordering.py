@@ -33,7 +33,7 @@ from stammdaten.values import Facts
 
 def rehearse(step: Step, parts: Sequence[Part], *, actor: Actor, now: datetime) -> dict[str, list[Remark]]:
     """By resource, everything that sending would say. Nothing is kept."""
-    remarks = defaultdict(list)
+    remarks: dict[str, list[Remark]] = defaultdict(list)
     with transaction.atomic():
         drafts, refusals = _draft(step, parts, actor, now)
         review = release.FLOW.check(actor, [draft for _part, draft in drafts], now)

@@ -73,7 +73,9 @@ def propose(
     failing = standing_of(measure, now).lost if step.kind in (Kind.EXTEND, Kind.FOLLOW, *ADDING) else {}
     turns = _turns(measure.owner_id, codes, last_told or taken, now)
     pins = {} if step.kind == Kind.END else {code: Pin.unpack(packed) for code, packed in step.pins.items()}
-    figures, proven, days, parts = {}, True, [], []
+    figures: dict[datetime, Figures] = {}
+    parts: list[Part] = []
+    proven, days = True, []
     for day, positions in _days(step):
         seats = seats_of(measure, codes, day, positions, now)
         usable = {seat.code: seat.profile for seat in seats if seat.profile and seat.profile.rated}

@@ -10,12 +10,13 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
+from typing import Any
 
 from django.db.models import BooleanField, ExpressionWrapper, F
 from django.utils.translation import gettext as _
 
 from activation.desk.belonging import parts_in_force
-from activation.desk.models import Measure, Part
+from activation.desk.models import Measure
 from activation.desk.standing import FAILED, losses
 from activation.members import manner_of, running_orders
 from activation.plans import Profile, Told, instructions_in, profiles
@@ -31,6 +32,8 @@ from rd2portal.market.errors import Refused
 from stammdaten.queries import facts_of
 
 Cells = dict[int, Sequence[Instruction]]  # By position.
+
+_Part = Any  # A Part with its `measure_id`, the `document_id` of its order, and whether that has `failed`.
 
 
 @dataclass(kw_only=True)
@@ -118,16 +121,16 @@ def seats_of(measure: Measure, codes_wanted: Collection[str], day: date, positio
     return list(seats.values())
 
 
-def _parts(owner_id: int, day: date) -> dict[str, list[Part]]:
-    """Of all measures. Each has a `measure_id`, the `document_id` of its order, and whether that has `failed`."""
+def _parts(owner_id: int, day: date) -> dict[str, list[_Part]]:
+    """Of all measures."""
     rows = parts_in_force().filter(owner=owner_id, day=day)
-    found = defaultdict(list)
+    found: dict[str, list[_Part]] = defaultdict(list)
     for part in rows.annotate(document_id=F("order__identification"), failed=ExpressionWrapper(FAILED, BooleanField())):
         found[part.resource].append(part)
     return found
 
 
-def _take_order(seat: Seat, orders: list[Standing], own_parts: list[Part]) -> None:
+def _take_order(seat: Seat, orders: list[Standing], own_parts: list[_Part]) -> None:
     """The order that the measure has used so far, or else the one to which a clerk's form would add."""
     used = {part.document_id for part in own_parts}
     fitting = [order for order in orders if seat.way and order.basis.status == seat.way.status]
@@ -140,7 +143,7 @@ def _take_order(seat: Seat, orders: list[Standing], own_parts: list[Part]) -> No
         seat.way, seat.refusal = None, _("Die Ressource hat den Fall gewechselt. Ihr Abruf lässt sich nur beenden.")
 
 
-def _peel(seat: Seat, parts: list[Part], measure_id: int) -> None:
+def _peel(seat: Seat, parts: list[_Part], measure_id: int) -> None:
     """Tell the order's quarter hours apart: this measure's, other measures', and a clerk's own."""
     last = {part.measure_id: part for part in parts}
     if own := last.get(measure_id):
@@ -152,6 +155,7 @@ def _peel(seat: Seat, parts: list[Part], measure_id: int) -> None:
     came_through = {part.measure_id: part for part in parts if not part.failed and part.document_id}
     said = [*wanted.values(), *(instructions_in(part.own) for part in came_through.values())]
     kept = instructions_in(parts[-1].by_hand) if parts else {}
+    by_hand: Sequence[Instruction] | None
     for position, told in seat.current.items():
         if any(cells.get(position) == told for cells in said):
             others = (cells.get(position) for key, cells in wanted.items() if key != measure_id)

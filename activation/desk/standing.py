@@ -66,7 +66,7 @@ class Standing:
 def targets_of(measure: Measure) -> dict[datetime, Figures]:
     """For each quarter hour of the measure, the figures of the last step in force that decided it."""
     targets: dict[datetime, Figures] = {}
-    for step in measure.steps.in_force().order_by("pk"):  # type: ignore[attr-defined]
+    for step in measure.steps.in_force().order_by("pk"):
         targets = {instant: held for instant, held in targets.items() if not step.starts_at <= instant < step.ends_at}
         targets |= unpack_figures(step.packed_figures)
     return targets
@@ -163,7 +163,7 @@ def _followed(spans: list[OrderedSpan], states: Collection[str]) -> _Followed:
 
 def _departs(own: Told, followed: _Followed, positions: Collection[int]) -> bool:
     return any(
-        told not in map(sorted, followed.get(position, {}).values())
+        all(sorted(each) != told for each in followed.get(position, {}).values())
         for position, told in own.items()
         if position in positions
     )

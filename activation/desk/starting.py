@@ -6,6 +6,7 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from django.db import transaction
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from activation import members
@@ -96,9 +97,8 @@ def start_from_order(*, actor: Actor, activation_id: int, now: datetime) -> Step
     if not (is_ours and request.current and request.kind == CR):
         raise Refused(_("Eine Maßnahme beginnt nur aus der gültigen Version eines erhaltenen Cluster-Abrufs."))
     earlier = measures_for(request)
-    if sent_for(request).exclude(document__status=Status.DISCARDED).exists() or earlier.with_end().exclude(
-        ends_at=None
-    ):
+    derived = sent_for(request).exclude(document__status=Status.DISCARDED)
+    if derived.exists() or earlier.with_end().exclude(Q(ends_at=None)).exists():
         raise Refused(_("Zu diesem Abruf wurden schon Abrufe gesendet. Bitte sie dort ändern."))
     earlier.exclude(steps__sent_at__isnull=False).delete()
     starts_at, ends_at, lowers = request_window(request, now)

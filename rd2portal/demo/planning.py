@@ -46,10 +46,12 @@ def _sun(hour: float) -> float:
 class _Stage:
     def __init__(self, partners: dict[str, Partner], now: datetime) -> None:
         self.today = german_day(now)
-        self.town, self.region, self.agent = (
-            {"actor": Actor.for_user(User.objects.get(username=name)), "owner": partners[key], "now": now}
-            for key, name in (("town", "stadtnetz"), ("region", "regionalnetz"), ("agent", "eiv"))
-        )
+
+        def sender(key: str, user: str) -> dict[str, Any]:
+            return {"actor": Actor.for_user(User.objects.get(username=user)), "owner": partners[key], "now": now}
+
+        self.town, self.region = sender("town", "stadtnetz"), sender("region", "regionalnetz")
+        self.agent = sender("agent", "eiv")
         known = facts_of(partners["town"].pk, map(_plant, (*_WIND, *_SOLAR, *_THERMAL)), self.today)
         self.rated = {code: facts.rated_power or Decimal(0) for code, facts in known.items()}
 
@@ -61,7 +63,12 @@ class _Stage:
     ) -> None:
         """The same values throughout today or, with `last_day`, for longer."""
         columns = {name: [Decimal(value)] for name, value in values.items()}
-        subject = {"document_type": document_type, "code": code, "day": self.today, "control_area": _AREA}
+        subject: dict[str, Any] = {
+            "document_type": document_type,
+            "code": code,
+            "day": self.today,
+            "control_area": _AREA,
+        }
         self.send(sender, drafts.draft_series(columns=columns, **sender | subject | more))
 
     def deliver(self, sender: dict[str, Any], day: date, resources: dict[str, drafts.Given], **more: Any) -> None:

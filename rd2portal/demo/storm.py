@@ -53,7 +53,8 @@ class _Desk:
             starts_at=starts_at,
             ends_at=starts_at + lasting,
             now=starts_at - 20 * _MINUTE,
-            **{"cause": Measure.Cause.CONGESTION} | terms,
+            cause=terms.pop("cause", Measure.Cause.CONGESTION),
+            **terms,
         )
         return self.send(step)
 
@@ -102,7 +103,7 @@ def _blow(desk: _Desk, now: datetime) -> None:
         year = {"first_day": today - timedelta(days=60), "last_day": today + timedelta(days=305)}
         Price.objects.get_or_create(owner=desk.town, kind=kind, last_day__gt=today, defaults={"euros": euros, **year})
     first = desk.start("UW Musterdorf", running - 2 * _HOUR, 6 * _HOUR, need=Decimal(28), note="Sturmtief Erfunda")
-    deeper = {"need": Decimal(48), "now": running - 65 * _MINUTE}
+    deeper: dict[str, Any] = {"need": Decimal(48), "now": running - 65 * _MINUTE}
     desk.send(steps.change(actor=desk.clerk, measure_id=first.measure_id, **deeper))
     desk.start("UW Fiktivau", running - 30 * _MINUTE, 90 * _MINUTE, level=Decimal(60), cause=Measure.Cause.VOLTAGE)
     outsiders.acknowledge(now, rejecting="Die Fernwirktechnik der Anlage ist gestört.")

@@ -42,7 +42,7 @@ def pack(content: bytes) -> bytes:
     return _SORTED + packer.compress(_QUOTE.join(markup + odd_values + even_values)) + packer.flush()
 
 
-def unpack(packed: bytes) -> bytes:
+def unpack(packed: bytes | memoryview) -> bytes:
     """Raises zlib.error for damaged bytes."""
     if packed[:1] != _SORTED:
         return zlib.decompress(packed)

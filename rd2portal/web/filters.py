@@ -40,7 +40,7 @@ class YesNoFilter(django_filters.ChoiceFilter):
 
 
 class _Tick(forms.CheckboxInput):
-    def value_from_datadict(self, data: Any, files: Any, name: str) -> bool | None:
+    def value_from_datadict(self, data: Any, files: Any, name: str) -> Any:
         """An empty box does not say "no"; it asks for nothing."""
         return super().value_from_datadict(data, files, name) or None
 

@@ -36,7 +36,7 @@ def comparison_for(actor: Actor, owner: Partner, now: datetime) -> Comparison:
 
 def _held(actor: Actor, owner: Partner, day: date) -> Iterator[Held]:
     """A draft counts only for the TRs that it adds, since nothing in it is reported yet."""
-    reported = set()
+    reported: set[str | None] = set()
     for states in chunks(states_on(actor, owner, day).order_by("code")):
         values = values_of(states)
         for state in states:

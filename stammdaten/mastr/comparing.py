@@ -70,7 +70,7 @@ def compare(entries: Sequence[Entry], held: Sequence[Held]) -> Comparison:
             matches.setdefault(found, Match(found)).entries.append(entry)
         else:
             left.append(entry)
-    sources = defaultdict(set)
+    sources: dict[str | None, set[str | None]] = defaultdict(set)
     for match in matches.values():
         sources[match.held.plant.code].update(entry.energy_source for entry in match.entries)
     for match in matches.values():
@@ -86,8 +86,8 @@ def compare(entries: Sequence[Entry], held: Sequence[Held]) -> Comparison:
 def _by_key(entry: Entry, candidates: list[Held], matches: dict[Held, Match]) -> Held | None:
     """Units may share a key. A TR that has a unit already takes another only if its power leaves room for that."""
     if free := [each for each in candidates if each not in matches]:
-        power = in_thousands(entry.gross_power) or 0
-        return min(free, key=lambda each: abs((each.unit.gross_power or 0) - power))
+        power = in_thousands(entry.gross_power) or Decimal(0)
+        return min(free, key=lambda each: abs((each.unit.gross_power or Decimal(0)) - power))
     for each in candidates:
         taken = in_thousands(_total(matches[each].entries, "gross_power")) or 0
         if (each.unit.gross_power or 0) - taken >= (in_thousands(entry.gross_power) or Decimal(0)) / 2:

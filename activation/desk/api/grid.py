@@ -41,7 +41,7 @@ class AreaChange(Strict):
 
     name = serializers.CharField(max_length=80, required=False)
     kind = serializers.RegexField(f"^({'|'.join(Area.Kind.values)})$", required=False)
-    parent = Id(source="parent_id", required=False, allow_null=True)
+    parent = Id(source="parent_id", required=False, allow_null=True)  # type: ignore[assignment]
     resources = serializers.DictField(
         child=DecimalText(allow_null=True), required=False, help_text="Sensitivities by ID; null takes one out."
     )

@@ -45,7 +45,7 @@ class AreaList(Page):
 
 
 class _OwnedForm(forms.Form):
-    owner = forms.ModelChoiceField(label=_("Mandant"), queryset=None, empty_label=None)
+    owner: Any = forms.ModelChoiceField(label=_("Mandant"), queryset=None, empty_label=None)
     right = Right.EDIT
 
     def __init__(self, *args: Any, actor: Actor, **options: Any) -> None:
@@ -59,7 +59,7 @@ class _OwnedForm(forms.Form):
 class AreaForm(_OwnedForm):
     name = forms.CharField(label=_("Name"), max_length=80)
     kind = forms.ChoiceField(label=_("Art"), choices=Area.Kind.choices)
-    parent = forms.ModelChoiceField(label=_("liegt in"), queryset=None, required=False)
+    parent: Any = forms.ModelChoiceField(label=_("liegt in"), queryset=None, required=False)
 
     def __init__(self, *args: Any, actor: Actor, **options: Any) -> None:
         super().__init__(*args, actor=actor, **options)

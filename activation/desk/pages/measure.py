@@ -144,7 +144,9 @@ class MeasurePage(ObjectPage[Measure]):
                 return steps.extend(ends_at=times.read_end(start, posted.get("until", "")[:20]), **given)
             case "change":
                 value: Decimal = parse_decimal(posted.get("value", "")[:20])
-                return steps.change(**{"need" if measure.level is None else "level": value}, **given)
+                if measure.level is None:
+                    return steps.change(need=value, **given)
+                return steps.change(level=value, **given)
             case "make-up":
                 return steps.make_up(**given)
             case "follow":

@@ -123,7 +123,7 @@ def eeg_keys(entries: Sequence[Entry]) -> list[list[str]]:
     states = State.objects.filter(
         owner__in={entry.owner_id for entry in entries}, code__in={entry.resource for entry in entries}
     )
-    of_report = defaultdict(list)
+    of_report: dict[int | None, list[str]] = defaultdict(list)
     units = Unit.objects.filter(revision__in=states.values("operator_report")).order_by("code")
     for report, keys in units.values_list("revision", "eeg_keys"):
         of_report[report] += keys or ()

@@ -35,7 +35,7 @@ def chart(title: str, day: date, lines: Iterable[Line], rated: Decimal | None) -
 
 def of_day(outlook: Outlook, timeline: Timeline) -> Chart | None:
     """Plan, available power, outages, and the power that was ordered and confirmed."""
-    levels = {
+    levels: dict[str, list[Decimal | None]] = {
         name: [None] * quarter_hours(outlook.day) for name in ("ordered", "confirmed", "drawn", "drawn confirmed")
     }
     estimated = False

@@ -161,7 +161,7 @@ class Editor:
         for column in self.columns.values():
             for row in sorted(column.errors)[:1]:
                 found.append(Problem(column.cell_id(row), f"{column.label} {self.times[row]}: {column.errors[row]}"))
-        return found + [Problem(field.auto_id, error) for field in self.head for error in field.errors]
+        return found + [Problem(field.auto_id, str(error)) for field in self.head for error in field.errors]
 
     @property
     def rows(self) -> Any:

@@ -193,7 +193,13 @@ def _plan(topic: Topic, table: Table, scope: Scope) -> Iterator[Change]:
         given: Columns = {name: tuple(values) for name, values in reading.columns[key].items()}
         if document_type == kinds.COSTS:
             given = {name: carried_on(values) for name, values in given.items()}
-        subject = {"owner": scope.owner, "document_type": document_type, "code": code, "day": day, "last_day": last_day}
+        subject: dict[str, Any] = {
+            "owner": scope.owner,
+            "document_type": document_type,
+            "code": code,
+            "day": day,
+            "last_day": last_day,
+        }
         unsent = Draft.objects.filter(withdraws=False, **subject).order_by("pk").last()
         before = unsent.columns if unsent else drafts.last_sent(reading.drafts[key])
         # What a table leaves out stays, except where a document is all that there is to say.
@@ -208,15 +214,16 @@ def _plan(topic: Topic, table: Table, scope: Scope) -> Iterator[Change]:
             for name, value in header.items()
             if value != standing.get(name) and name != "control_area"
         ]
-        about = {"actor": scope.actor, "now": scope.now, "columns": after, **header}
+        about: dict[str, Any] = {"actor": scope.actor, "now": scope.now, "columns": after, **header}
+        apply = partial(drafts.draft_series, **subject, **about)
+        if unsent:
+            apply = partial(drafts.save_series, draft_id=unsent.pk, revision=None, **about)
         yield Change(
             row=rows[0].number,
             subject=f"{reading.names.get(code, code)} {display.day(day)}",
             is_new=not before,
             differences=differences,
-            apply=partial(drafts.save_series, draft_id=unsent.pk, revision=None, **about)
-            if unsent
-            else partial(drafts.draft_series, **subject, **about),
+            apply=apply,
             review=partial(review, scope),
         )
 

@@ -45,7 +45,7 @@ class _ChannelStep(StepPage):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         company, partner = self.installation.company, self.partner
         valid = Certificate.objects.valid(timezone.now())
-        others = Partner.objects.filter(hosted=False).exclude(pk=partner.pk if partner else None)
+        others = Partner.objects.filter(hosted=False).exclude(pk__in=[partner.pk] if partner else [])
         return super().get_context_data(
             partners=[partner, *others[:_MOST_PARTNERS]] if partner else [],
             own_certificates=valid.filter(partners=company),

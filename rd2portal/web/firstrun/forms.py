@@ -18,7 +18,7 @@ from rd2portal.market.models import Membership, Partner, role_choices
 from rd2portal.market.wording import say
 
 
-class UserForm(UserCreationForm):  # type: ignore[type-arg]
+class UserForm(UserCreationForm):
     class Meta:
         model = User
         fields = ["username", "email"]

@@ -185,7 +185,7 @@ class MonthSums(_SumTable):
     def render_month(self, value: date) -> str:
         given = self.request.GET
         last_day = value.replace(day=monthrange(value.year, value.month)[1])
-        period = {"first_day": value, "last_day": last_day}
+        period: dict[str, Any] = {"first_day": value, "last_day": last_day}
         for name in period:
             bound = DayField(required=False).clean(given.get(name))
             if bound and value <= bound <= last_day:
