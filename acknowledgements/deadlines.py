@@ -7,7 +7,8 @@ from django.db.models.functions import Coalesce
 
 from acknowledgements import notices
 from acknowledgements.models import Notice
-from rd2portal.exchange import outcome, outcome_sweep
+from rd2portal.exchange import outcome
+from rd2portal.exchange.forwarding import outcome_sweep
 from rd2portal.exchange.models import UNDELIVERED, Document, Lane, Status
 from rd2portal.formats.versions import ACKNOWLEDGEMENT
 from rd2portal.market.directory import Directory

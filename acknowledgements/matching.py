@@ -12,9 +12,9 @@ from acknowledgements.models import Acknowledgement, Notice, Standing
 from acknowledgements.records import record_of
 from acknowledgements.rules import FILE_NAME_CASE
 from rd2portal.exchange import ledger
+from rd2portal.exchange.forwarding.outcome_sweep import onward_once_accepted
 from rd2portal.exchange.handlers import Forward, Incoming, registry
 from rd2portal.exchange.models import Direction, Document, Status
-from rd2portal.exchange.outcome_sweep import onward_once_accepted
 from rd2portal.formats.acknowledgement.flawed import read_what_is_there
 from rd2portal.formats.acknowledgement.values import AcknowledgementDocument
 from rd2portal.formats.versions import ACKNOWLEDGEMENT

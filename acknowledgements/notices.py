@@ -14,7 +14,8 @@ from rd2portal.formats.codes import ACK_REASONS
 from rd2portal.market import notices
 from rd2portal.market.directory import Directory
 from rd2portal.market.notices import Line
-from rd2portal.web import alerts, display
+from rd2portal.web import display
+from rd2portal.web.mailing import alerts
 
 _FINAL_HOP_FAILED = (Outcome.REJECTED, Outcome.OVERDUE, Outcome.UNDELIVERED)
 

@@ -18,7 +18,7 @@ from acknowledgements import matching
 from acknowledgements.models import PUZZLING, Acknowledgement, Standing
 from rd2portal.exchange.models import Direction, Document, Status
 from rd2portal.formats.acknowledgement.values import AcknowledgementDocument, IntervalError, Reason
-from rd2portal.formats.header import instant
+from rd2portal.formats.elements.header import instant
 from rd2portal.formats.message import Message
 from rd2portal.market.access import Actor
 from rd2portal.web import display

@@ -5,13 +5,13 @@ from acknowledgements.records import record_of
 from rd2portal.exchange import batching, ledger
 from rd2portal.exchange.handlers import Verdict
 from rd2portal.exchange.models import Direction, Document, Lane
-from rd2portal.exchange.sending import new_document_id
+from rd2portal.exchange.outbound.sending import new_document_id
 from rd2portal.formats.acknowledgement.answer import answer
 from rd2portal.formats.acknowledgement.values import AcknowledgementDocument
 from rd2portal.formats.days import german_day
-from rd2portal.formats.filenames import ack_name
+from rd2portal.formats.files.filenames import ack_name
+from rd2portal.formats.files.parsing import sniff_format
 from rd2portal.formats.message import GUESTS, open_message, write
-from rd2portal.formats.parsing import sniff_format
 from rd2portal.formats.parties import Role
 from rd2portal.formats.versions import ACKNOWLEDGEMENT, FORMATS
 from rd2portal.market.models import Partner

@@ -9,7 +9,8 @@ class ActivationConfig(AppConfig):
     verbose_name = _("Abrufe")
 
     def ready(self) -> None:
-        from activation import books, rechecks
+        from activation import books
+        from activation.checking import rechecks
         from activation.handler import HANDLER
         from rd2portal.exchange import outcome
         from rd2portal.exchange.drafts import approval

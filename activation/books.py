@@ -8,10 +8,10 @@ from typing import Any
 from django.db import connection
 from django.db.models import F, Q
 
+from activation.checking.against_books import Assessment, is_forward
 from activation.curves import Curve, Transfer, span
 from activation.models import Activation, Draft, OrderedSpan
 from activation.queries import rated_power
-from activation.stages import Assessment, is_forward
 from activation.timeline import drawing
 from activation.timeline.drawing import Row
 from rd2portal.exchange import batching, bulk, outcome
@@ -20,7 +20,7 @@ from rd2portal.formats.activation import codes
 from rd2portal.formats.activation.values import ActivationDocument
 from rd2portal.formats.days import QUARTER_HOUR
 from rd2portal.formats.versions import ACTIVATION
-from stammdaten.storage import chunks
+from stammdaten.keeping.storage import chunks
 
 _FLAGS = ("latest", "current", "awaits_response", "deviates", "refused", "arrived_at")
 

@@ -1,7 +1,8 @@
 """What the exchange calls for an ActivationDocument."""
 
-from activation import advice, books, routing
-from activation.stages import assess
+from activation import books, routing
+from activation.checking import advice
+from activation.checking.against_books import assess
 from rd2portal.exchange.handlers import Forward, Handler, Incoming
 from rd2portal.exchange.models import Document
 from rd2portal.formats.findings import weigh

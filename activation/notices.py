@@ -12,7 +12,8 @@ from rd2portal.formats.days import german_day
 from rd2portal.formats.parties import Role
 from rd2portal.market.directory import Directory
 from rd2portal.market.notices import Line
-from rd2portal.web import alerts, display
+from rd2portal.web import display
+from rd2portal.web.mailing import alerts
 
 PATIENCE = timedelta(minutes=15)
 

@@ -12,14 +12,14 @@ from activation.planning.reading.in_force import Named, outlooks
 from activation.planning.reading.outlook import Outlook
 from activation.power.offers import ZERO, Steps
 from activation.power.plants import Instruction, Plan, Plant, change
-from activation.ways import resources_in
+from activation.process_steps import resources_in
 from rd2portal.formats.activation import codes
 from rd2portal.formats.days import quarter_hours
 from rd2portal.formats.stammdaten.codes import STORAGE
 from rd2portal.formats.stammdaten.values import ControllableResource
+from stammdaten.keeping.storage import chunks
 from stammdaten.models import State
 from stammdaten.queries import values_of
-from stammdaten.storage import chunks
 from stammdaten.values import SR, Facts
 
 Told = Mapping[int, Sequence[Instruction]]  # By position.

@@ -9,7 +9,7 @@ from urllib.parse import urlencode
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from activation import release
+from activation.composing import release
 from activation.curves import Curve, Transfer
 from activation.models import Activation, OrderedSpan
 from activation.notices import changes_not_passed_on, unanswered_orders

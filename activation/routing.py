@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Iterator
 from django.db.models import Q
 
 from activation import rules
+from activation.checking.against_books import Assessment
 from activation.models import Activation
 from activation.parties import in_charge, may_request
-from activation.stages import Assessment
-from rd2portal.exchange import holders
+from rd2portal.exchange.forwarding import holders
 from rd2portal.exchange.handlers import Forward, Incoming, Rerouting
 from rd2portal.exchange.models import Document
 from rd2portal.formats.activation import codes
@@ -20,8 +20,8 @@ from rd2portal.formats.identifiers import resource_kind
 from rd2portal.formats.message import Message, open_message
 from rd2portal.formats.parties import Role
 from rd2portal.market.models import BalanceGroup, Partner
+from stammdaten.keeping.storage import chunks
 from stammdaten.queries import facts_on
-from stammdaten.storage import chunks
 from stammdaten.values import SR, Facts
 
 

@@ -11,14 +11,14 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from activation import drafts, followups, release
+from activation.composing import drafts, followups, release
 from activation.curves import Curve
 from activation.measures import Measure, apply, days_of, idle_curve, measures_in
 from activation.models import ORDERED_STATES, Activation, Draft
 from activation.pages import clock
 from activation.pages.series import sentences
+from activation.process_steps import Way, choose, ways_for
 from activation.timeline.standing import merged, standing_order
-from activation.ways import Way, choose, ways_for
 from rd2portal.formats.activation import codes
 from rd2portal.formats.activation.values import idle_quantity
 from rd2portal.formats.days import QUARTER_HOUR

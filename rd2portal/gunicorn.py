@@ -15,6 +15,6 @@ logconfig_dict = LOGGING | {"loggers": {"gunicorn.error": {"level": "INFO"}, "gu
 
 def post_worker_init(_worker: object) -> None:
     """A thread would not survive the fork, so each worker starts its own."""
-    from rd2portal.web import watchdog
+    from rd2portal.web.mailing import watchdog
 
     watchdog.start()

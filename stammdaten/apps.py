@@ -13,7 +13,8 @@ class StammdatenConfig(AppConfig):
         from rd2portal.exchange import retention
         from rd2portal.exchange.handlers import registry
         from rd2portal.formats.versions import STAMMDATEN
-        from stammdaten import handler, routing, upgrade
+        from stammdaten.keeping import upgrade
+        from stammdaten.receiving import handler, routing
 
         registry.handlers[STAMMDATEN] = handler.HANDLER
         retention.keepers.append(routing.holding_from)

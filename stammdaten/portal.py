@@ -18,17 +18,18 @@ from rd2portal.formats.stammdaten.codes import STATUSES
 from rd2portal.formats.versions import STAMMDATEN
 from rd2portal.market.access import Actor
 from rd2portal.market.models import Partner
-from rd2portal.web import corrections, display, registry
+from rd2portal.web import display, registry
+from rd2portal.web.documents import corrections
 from rd2portal.web.drafts import selection
 from rd2portal.web.lookups import starts_with
 from rd2portal.web.middleware import PortalRequest
 from rd2portal.web.registry import SEARCH_HITS, Item, NavEntry, ReadableView, SearchProvider, Section, Tile
-from stammdaten import bulk, release
-from stammdaten.drafts import reporting_roles
+from stammdaten.composing import bulk, release
+from stammdaten.composing.drafts import reporting_roles
+from stammdaten.history.timeline import reports_in
 from stammdaten.models import Draft, Revision, State
 from stammdaten.pages.facts import Reader
 from stammdaten.pages.wording import item
-from stammdaten.timeline import reports_in
 from stammdaten.values import SR
 
 _SHOWN = 20

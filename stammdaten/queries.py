@@ -11,10 +11,10 @@ from django.db import connection
 from django.db.models import Exists, OuterRef, Q
 
 from rd2portal.exchange import batching
-from stammdaten import storage
+from stammdaten.history.timeline import Stretch, merged_value, stretches
+from stammdaten.keeping import storage
 from stammdaten.models import Member, Phase, Resource, State, Unit, UnitState
 from stammdaten.models.states import StateQuerySet
-from stammdaten.timeline import Stretch, merged_value, stretches
 from stammdaten.values import SR, Facts, Value, from_json
 
 # `State.objects.on(day)` with the day's planning data. Through the ORM, this is an eighth of an order's time.

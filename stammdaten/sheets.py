@@ -18,10 +18,11 @@ from rd2portal.market.errors import Refused
 from rd2portal.web.sheets import cells
 from rd2portal.web.sheets.importers import Change, Importer, Scope, Values, differences, register
 from rd2portal.web.sheets.table import Column, Row, Table
-from stammdaten import drafts, release, sheet_words, tabular
+from stammdaten import sheet_words, tabular
+from stammdaten.composing import drafts, release
+from stammdaten.keeping.storage import chunks
 from stammdaten.models import Draft, Phase, State
 from stammdaten.queries import values_of
-from stammdaten.storage import chunks
 from stammdaten.tabular import Level
 from stammdaten.values import KIND_OF
 

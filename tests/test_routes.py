@@ -18,7 +18,7 @@ from django.utils import timezone
 from acknowledgements.bahnstrom.answering import save_record, send_answers
 from acknowledgements.bahnstrom.models import Answer, Record
 from acknowledgements.models import Acknowledgement
-from activation.followups import draft_change
+from activation.composing.followups import draft_change
 from activation.models import Activation
 from rd2portal.demo.cast import resource_id
 from rd2portal.exchange.drafts.flow import flows

@@ -13,10 +13,10 @@ from django.utils.translation import gettext_lazy
 
 from acknowledgements.bahnstrom.message import Reference, Reply, write
 from acknowledgements.bahnstrom.models import Answer, Decision, Record
-from rd2portal.exchange import sending
 from rd2portal.exchange.handlers import Forward, Handler, Incoming
 from rd2portal.exchange.locks import take_turn
 from rd2portal.exchange.models import Document, Status
+from rd2portal.exchange.outbound import sending
 from rd2portal.formats.days import add_working_days
 from rd2portal.formats.message import Message
 from rd2portal.formats.parties import Party

@@ -4,7 +4,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.utils.translation import gettext_lazy as _
 
 from acknowledgements.bahnstrom import message
-from rd2portal.formats.schemas import UnusableSchemas
+from rd2portal.formats.schema.schemas import UnusableSchemas
 
 
 class BahnstromConfig(AppConfig):

@@ -10,18 +10,19 @@ from pathlib import Path
 
 from lxml import etree
 
-from rd2portal.formats import identifiers, message, schema_rules
+from rd2portal.formats import identifiers, message
 from rd2portal.formats.common_rules import IDENTIFIER
 from rd2portal.formats.days import BERLIN
+from rd2portal.formats.elements.header import Header
+from rd2portal.formats.elements.layouts import local_name
+from rd2portal.formats.elements.lexical import write_instant
+from rd2portal.formats.elements.places import path_of, shorten
+from rd2portal.formats.files.parsing import Parsed
 from rd2portal.formats.findings import FieldPath, Finding, Severity, rule
-from rd2portal.formats.header import Header
-from rd2portal.formats.layouts import local_name
-from rd2portal.formats.lexical import write_instant
-from rd2portal.formats.parsing import Parsed
 from rd2portal.formats.parties import Party
-from rd2portal.formats.places import path_of, shorten
-from rd2portal.formats.schema_check import Breach
-from rd2portal.formats.schemas import UnusableSchemas
+from rd2portal.formats.schema import schema_rules
+from rd2portal.formats.schema.schema_check import Breach
+from rd2portal.formats.schema.schemas import UnusableSchemas
 from rd2portal.formats.text import Text
 from rd2portal.formats.versions import Version
 

@@ -12,10 +12,10 @@ from rest_framework.response import Response
 
 from activation.api import shapes
 from activation.api.drafts import AtOnce, show_drafts
-from activation.followups import FOLLOW_UPS, Derivation, in_full
+from activation.composing.followups import FOLLOW_UPS, Derivation, in_full
+from activation.composing.release import batch_of
 from activation.models import Activation
 from activation.pages.filters import ActivationFilter
-from activation.release import batch_of
 from rd2portal.web.api.fields import Instant
 from rd2portal.web.api.filters import FilteredQuery
 from rd2portal.web.api.views import Collection

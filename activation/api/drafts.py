@@ -11,8 +11,8 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from activation import drafts, release
 from activation.api import shapes
+from activation.composing import drafts, release
 from activation.measures import Measure
 from activation.models import Draft
 from activation.pages.filters import DraftFilter

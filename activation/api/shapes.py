@@ -5,7 +5,7 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from activation import followups
+from activation.composing import followups
 from activation.curves import Curve, Transfer
 from activation.models import Activation, Draft
 from rd2portal.exchange import outcome

@@ -21,7 +21,7 @@ from rd2portal.market.audit import Action
 from rd2portal.market.errors import Outdated, Refused
 from rd2portal.market.models import Partner
 from rd2portal.market.wording import say
-from rd2portal.web import alerts
+from rd2portal.web.mailing import alerts
 from rd2portal.web.registry import Alarm
 
 TAKEN = Action("cascade.taken", gettext_lazy("Notfallmaßnahme übernommen"))

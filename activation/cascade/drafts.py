@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from activation.cascade.flow import FLOW
 from activation.cascade.models import TERMS, Draft, Measure
 from activation.cascade.stages import ASKING, EDITABLE, next_stages
-from rd2portal.exchange.sending import new_document_id
+from rd2portal.exchange.outbound.sending import new_document_id
 from rd2portal.formats.cascade import codes
 from rd2portal.formats.parties import Role
 from rd2portal.market.access import Actor, Right

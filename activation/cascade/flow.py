@@ -16,7 +16,7 @@ from rd2portal.exchange.drafts.review import Total
 from rd2portal.exchange.drafts.typed import Composed, TypedFlow
 from rd2portal.exchange.locks import take_turns
 from rd2portal.exchange.models import Direction, Document, Status
-from rd2portal.exchange.numbering import next_version
+from rd2portal.exchange.outbound.numbering import next_version
 from rd2portal.formats.cascade import codes
 from rd2portal.formats.cascade.values import CascadeDocument, Point, Reference
 from rd2portal.formats.findings import Finding

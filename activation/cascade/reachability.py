@@ -9,10 +9,11 @@ from django.utils.translation import gettext as _
 
 from activation.cascade import handlers
 from activation.cascade.models import Reachability
-from rd2portal.exchange import ledger, sending
+from rd2portal.exchange import ledger
 from rd2portal.exchange.drafts import approval
 from rd2portal.exchange.locks import take_turn
 from rd2portal.exchange.models import NOT_IN_EFFECT, Direction, Document
+from rd2portal.exchange.outbound import sending
 from rd2portal.formats import versions
 from rd2portal.formats.cascade import codes
 from rd2portal.formats.cascade.values import Change, ReachabilityDocument

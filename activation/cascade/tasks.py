@@ -3,7 +3,7 @@
 from django.utils import timezone
 
 from rd2portal.celery import app
-from rd2portal.web import alerts
+from rd2portal.web.mailing import alerts
 
 
 @app.task(name="cascade.alert")

@@ -15,9 +15,9 @@ from rd2portal.market.access import Actor, Right
 from rd2portal.market.audit import Action
 from rd2portal.market.errors import Refused
 from rd2portal.market.models import Partner
+from stammdaten.keeping.storage import chunks
 from stammdaten.models import State
 from stammdaten.models.states import StateQuerySet
-from stammdaten.storage import chunks
 from stammdaten.values import SR
 
 SAVED = Action("desk.area-saved", gettext_lazy("Netzbereich gespeichert"))

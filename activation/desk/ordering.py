@@ -7,17 +7,17 @@ from datetime import date, datetime
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from activation import release
+from activation.composing import release
+from activation.composing.drafts import lay
 from activation.curves import Curve
 from activation.desk.models import Part, Step
 from activation.desk.values import Remark
-from activation.drafts import lay
 from activation.models import Activation, Draft
 from activation.plans import instructions_in
+from activation.process_steps import order_ways, require_facts
 from activation.timeline import withdrawing
 from activation.timeline.folding import position_of
 from activation.timeline.standing import Standing, own_orders
-from activation.ways import order_ways, require_facts
 from rd2portal.exchange.drafts import approval
 from rd2portal.exchange.drafts.flow import Sent
 from rd2portal.exchange.locks import take_turns
@@ -26,8 +26,8 @@ from rd2portal.formats.days import QUARTER_HOUR, midnight, quarter_hours
 from rd2portal.market.access import Actor
 from rd2portal.market.directory import Directory
 from rd2portal.market.errors import Outdated, Refused
+from stammdaten.keeping.storage import chunks
 from stammdaten.queries import facts_of
-from stammdaten.storage import chunks
 from stammdaten.values import Facts
 
 

@@ -109,7 +109,8 @@ def _stated(
     for position in positions:
         # A store that does not feed in is moved by its draw.
         is_idle = profile.plant.rated_draw and not profile.plans[position].feed_in
-        for series in ("VERB", "PROD") if is_idle else ("PROD", "VERB"):
+        preferred = ("VERB", "PROD") if is_idle else ("PROD", "VERB")
+        for series in preferred:
             values = profile.outlook.costs.get(sign + series)
             if values and (price := values[position - 1]) is not None:
                 found[position] = price

@@ -6,6 +6,7 @@ from datetime import date, datetime, timedelta
 
 from django.db.models import Max
 
+from activation.clusters.members import curves_of, needs_of
 from activation.desk import ordering, prices, reasons
 from activation.desk.choosing import ADDING, Decision, Target, decide
 from activation.desk.models import Choice, Measure, Part, Step
@@ -13,14 +14,13 @@ from activation.desk.prices import Quote
 from activation.desk.seats import seats_of
 from activation.desk.standing import holding_parts, standing_of, targets_of
 from activation.desk.values import Estimate, Figures, Pin, Remark, pack_figures, quarters
-from activation.members import curves_of, needs_of
 from activation.models import OrderedSpan
 from activation.plans import Told, instructions_in
 from activation.power.plants import Instruction
 from activation.timeline.folding import position_of
 from rd2portal.formats.days import QUARTER_HOUR, german_day, midnight
 from rd2portal.market.access import Actor
-from stammdaten.storage import chunks
+from stammdaten.keeping.storage import chunks
 
 Kind, Verdict = Step.Kind, Choice.Verdict
 _ATTEMPTS = 3

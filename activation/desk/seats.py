@@ -15,17 +15,17 @@ from typing import Any
 from django.db.models import BooleanField, ExpressionWrapper, F
 from django.utils.translation import gettext as _
 
+from activation.clusters.members import manner_of, running_orders
 from activation.desk.belonging import parts_in_force
 from activation.desk.models import Measure
 from activation.desk.standing import FAILED, losses
-from activation.members import manner_of, running_orders
 from activation.plans import Profile, Told, instructions_in, profiles
 from activation.power.fleet import moved_by
 from activation.power.moves import Manner
 from activation.power.offers import ZERO
 from activation.power.plants import Instruction, Plan, under
+from activation.process_steps import Way, order_ways, require_facts
 from activation.timeline.standing import Standing, own_orders
-from activation.ways import Way, order_ways, require_facts
 from rd2portal.formats.activation import codes
 from rd2portal.market.directory import Directory
 from rd2portal.market.errors import Refused

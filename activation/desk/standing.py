@@ -21,8 +21,8 @@ from activation.timeline.folding import position_of
 from rd2portal.exchange.models import Status
 from rd2portal.formats.activation import codes
 from rd2portal.formats.days import german_day
+from stammdaten.keeping.storage import chunks
 from stammdaten.queries import facts_of
-from stammdaten.storage import chunks
 
 # Of a part whose order has not come through.
 FAILED = Q(order__refused=True) | Q(order__document__status__in=(Status.REJECTED, Status.DISCARDED))

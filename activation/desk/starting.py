@@ -9,15 +9,15 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
-from activation import members
-from activation.coverage import sent_for
+from activation.clusters import members
+from activation.clusters.coverage import sent_for
 from activation.desk import areas
 from activation.desk.models import Area, Measure, MeasureQuerySet, Step
 from activation.desk.steps import open_step, request_window, require_amount, require_window
 from activation.desk.values import next_quarter
 from activation.models import Activation
 from activation.parties import in_charge
-from activation.ways import require_facts
+from activation.process_steps import require_facts
 from rd2portal.exchange.locks import take_turn
 from rd2portal.exchange.models import Direction, Document, Status
 from rd2portal.formats import versions

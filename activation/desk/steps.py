@@ -12,12 +12,12 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from activation import measures
+from activation.clusters.members import needs_of
 from activation.desk import ordering
 from activation.desk.models import Measure, Step
 from activation.desk.proposing import work_out
 from activation.desk.standing import current_request, last_step, standing_of, targets_of
 from activation.desk.values import Pin, next_quarter, running_quarter
-from activation.members import needs_of
 from activation.models import Activation
 from rd2portal.exchange.drafts.flow import Sent
 from rd2portal.formats.days import QUARTER_HOUR, midnight

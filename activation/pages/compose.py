@@ -11,13 +11,13 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from activation import drafts, release
+from activation.composing import drafts, release
 from activation.measures import idle_curve
 from activation.models import Draft
 from activation.pages import series
 from activation.pages.forms import HeadForm, MeasureForm, add_error, mode_field, mode_of, modes_of
+from activation.process_steps import Way, ways_for
 from activation.timeline.standing import standing_order
-from activation.ways import Way, ways_for
 from rd2portal.formats.activation import codes
 from rd2portal.formats.days import QUARTER_HOUR
 from rd2portal.formats.parties import Role

@@ -9,8 +9,8 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import ngettext
 
-from activation import followups, release
-from activation.followups import FOLLOW_UPS, Derivation
+from activation.composing import followups, release
+from activation.composing.followups import FOLLOW_UPS, Derivation
 from activation.models import Activation, Draft
 from activation.pages import day, wording
 from activation.pages.listing import ACTIVATIONS, named

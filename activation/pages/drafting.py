@@ -8,11 +8,12 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from activation import coverage, drafts, release
+from activation.clusters import coverage
+from activation.composing import drafts, release
 from activation.models import Draft
 from activation.pages import series, wording
 from activation.pages.editor import Editor
-from activation.ways import way_of
+from activation.process_steps import way_of
 from rd2portal.market.access import Right
 from rd2portal.market.directory import Directory
 from rd2portal.market.errors import Outdated, Refused

@@ -15,8 +15,8 @@ from activation.models import Draft
 from activation.pages import clock, grid, series
 from activation.pages.forms import HeadForm, MeasureForm, add_error, mode_field, mode_of, modes_of
 from activation.pages.grid import Column, write_quantity
+from activation.process_steps import Way
 from activation.timeline import freezing
-from activation.ways import Way
 from rd2portal.formats.activation import codes
 from rd2portal.formats.activation.values import IntervalReason, Reason, idle_quantity
 from rd2portal.formats.days import QUARTER_HOUR, midnight

@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from activation import followups
+from activation.composing import followups
 from activation.models import Activation
 from activation.pages import clock, wording
 from activation.pages.listing import ACTIVATIONS

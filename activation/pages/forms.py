@@ -12,7 +12,7 @@ from activation.curves import Curve
 from activation.measures import Measure, days_of
 from activation.pages import clock, series
 from activation.pages.grid import read_quantity
-from activation.ways import Way
+from activation.process_steps import Way
 from rd2portal.formats.activation import codes
 from rd2portal.formats.codes import CONTROL_AREAS
 from rd2portal.formats.findings import Finding

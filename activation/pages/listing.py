@@ -13,7 +13,7 @@ from django.utils.safestring import mark_safe
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from activation import followups, release
+from activation.composing import followups, release
 from activation.models import Activation, Draft
 from activation.pages import wording
 from activation.pages.filters import ActivationFilter, DraftFilter

@@ -17,7 +17,8 @@ from rd2portal.exchange.models import Document
 from rd2portal.formats.parties import Role
 from rd2portal.market.access import Actor
 from rd2portal.market.errors import Refused
-from rd2portal.web import corrections, display, registry
+from rd2portal.web import display, registry
+from rd2portal.web.documents import corrections
 from rd2portal.web.registry import Item, NavEntry, Section
 from stammdaten.pages import hooks
 

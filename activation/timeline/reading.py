@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from activation.models import ORDERED_STATES, OrderedSpan
 from rd2portal.formats.activation import codes
-from stammdaten.storage import chunks
+from stammdaten.keeping.storage import chunks
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

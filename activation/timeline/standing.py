@@ -9,14 +9,14 @@ from django.db.models import F
 from activation.curves import Curve
 from activation.measures import by_position
 from activation.models import Activation
+from activation.process_steps import Way
 from activation.timeline import drawing
 from activation.timeline.folding import position_of
 from activation.timeline.freezing import mixed_units
-from activation.ways import Way
 from rd2portal.exchange.models import Status
 from rd2portal.formats.activation import codes
 from rd2portal.formats.activation.values import idle_quantity
-from stammdaten.storage import chunks
+from stammdaten.keeping.storage import chunks
 
 Subject = tuple[str, date, str, str]  # Resource, day, status and process type.
 _SENDING = F("document__status")

@@ -9,12 +9,12 @@ from decimal import Decimal
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
+from activation.composing.drafts import store, successor
 from activation.curves import Transfer
-from activation.drafts import store, successor
 from activation.models import Activation, Draft
+from activation.process_steps import way_of
 from activation.timeline.folding import position_of
 from activation.timeline.standing import standing_orders, without
-from activation.ways import way_of
 from rd2portal.exchange.models import Status
 from rd2portal.formats.activation import codes
 from rd2portal.formats.days import midnight, quarter_hours

@@ -9,8 +9,9 @@ from django.contrib.auth.models import User
 from activation.cascade import alarms, drafts, reachability
 from activation.cascade.flow import FLOW
 from activation.cascade.models import Draft, Measure
-from rd2portal.exchange import collecting, sending
 from rd2portal.exchange.channels.base import Arrival
+from rd2portal.exchange.inbound import collecting
+from rd2portal.exchange.outbound import sending
 from rd2portal.exchange.work import work_until_idle
 from rd2portal.formats.cascade import codes
 from rd2portal.formats.cascade.values import CascadeDocument

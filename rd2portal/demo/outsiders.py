@@ -2,9 +2,10 @@
 
 from datetime import datetime
 
-from rd2portal.exchange import collecting, sending
 from rd2portal.exchange.channels.base import Arrival
+from rd2portal.exchange.inbound import collecting
 from rd2portal.exchange.models import Document, Status
+from rd2portal.exchange.outbound import sending
 from rd2portal.exchange.work import work_until_idle
 from rd2portal.formats import versions
 from rd2portal.formats.acknowledgement.values import ACCEPTED, REJECTED, AcknowledgementDocument, Reason

@@ -8,7 +8,8 @@ from typing import Any
 
 from django.contrib.auth.models import User
 
-from activation import books, followups, release
+from activation import books
+from activation.composing import followups, release
 from activation.desk import areas, starting, steps
 from activation.desk.models import Area, Measure, Price, Step
 from activation.desk.values import running_quarter
@@ -21,8 +22,8 @@ from rd2portal.formats.stammdaten import codes
 from rd2portal.formats.stammdaten.usage import reduce
 from rd2portal.market.access import Actor
 from rd2portal.market.models import Partner
-from stammdaten import drafts
-from stammdaten.release import send_drafts
+from stammdaten.composing import drafts
+from stammdaten.composing.release import send_drafts
 
 # Each area with the one in which it lies, and the sensitivity of its wind farms by their number.
 _GRID: dict[str, tuple[str, dict[int, str]]] = {

@@ -10,11 +10,11 @@ from django.contrib.auth.models import User
 from acknowledgements.bahnstrom.answering import save_record
 from acknowledgements.bahnstrom.models import Record
 from acknowledgements.deadlines import mark_overdue
-from activation import drafts as order_drafts
-from activation import followups
+from activation.composing import drafts as order_drafts
+from activation.composing import followups
+from activation.composing.release import send_draft
 from activation.measures import Measure, between
 from activation.models import Activation
-from activation.release import send_draft
 from rd2portal.demo import cascade, cast, contacts, outsiders, planning
 from rd2portal.exchange.work import work_until_idle
 from rd2portal.formats.days import german_day
@@ -22,7 +22,7 @@ from rd2portal.formats.stammdaten import codes
 from rd2portal.formats.stammdaten.usage import reduce
 from rd2portal.market.access import Actor
 from rd2portal.market.models import Partner
-from stammdaten import drafts, release
+from stammdaten.composing import drafts, release
 
 
 class _Stage:

@@ -10,12 +10,13 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django_stubs_ext import StrOrPromise
 
-from rd2portal.exchange import ledger, outcome, stopping
-from rd2portal.exchange.channels.reopening import can_reopen, reopen
+from rd2portal.exchange import ledger, outcome
+from rd2portal.exchange.channels.mail.reopening import can_reopen, reopen
 from rd2portal.exchange.drafts import approval
 from rd2portal.exchange.handlers import registry
 from rd2portal.exchange.locks import take_turn
 from rd2portal.exchange.models import Direction, Document, Status
+from rd2portal.exchange.outbound import stopping
 from rd2portal.market.access import Actor, Right
 from rd2portal.market.audit import Action
 from rd2portal.market.directory import Directory

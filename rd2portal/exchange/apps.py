@@ -4,7 +4,7 @@ from django.apps import AppConfig
 from django.conf import settings
 from django.utils.translation import gettext_lazy as _
 
-from rd2portal.formats.schemas import use_schema_folder
+from rd2portal.formats.schema.schemas import use_schema_folder
 
 
 class ExchangeConfig(AppConfig):

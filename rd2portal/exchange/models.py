@@ -15,8 +15,8 @@ from django.utils.translation import gettext_lazy as _
 
 from rd2portal.exchange import packing
 from rd2portal.formats import versions
+from rd2portal.formats.elements.header import Header
 from rd2portal.formats.findings import Finding, Severity
-from rd2portal.formats.header import Header
 from rd2portal.formats.others.values import COMMUNICATION_TEST
 from rd2portal.formats.text import Text
 from rd2portal.market.access import OwnedQuerySet

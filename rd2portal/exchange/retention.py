@@ -19,7 +19,7 @@ from django.utils.translation import gettext_lazy
 
 from rd2portal.exchange.models import UNDELIVERED, Archive, Document, DocumentQuerySet, Status
 from rd2portal.formats.days import day_bounds
-from rd2portal.formats.filenames import safe_name
+from rd2portal.formats.files.filenames import safe_name
 from rd2portal.market.access import COMMAND_LINE
 from rd2portal.market.audit import Action
 

@@ -3,8 +3,9 @@
 from django.utils import timezone
 
 from rd2portal.celery import app
-from rd2portal.exchange import collecting, work
+from rd2portal.exchange import work
 from rd2portal.exchange.channels.registry import sources
+from rd2portal.exchange.inbound import collecting
 
 
 @app.task(name="exchange.poll")

@@ -4,11 +4,13 @@ from datetime import datetime
 
 from django.utils import timezone
 
-from rd2portal.exchange import collecting, delivery, delivery_order, export, intake, intake_order, links, restoring
+from rd2portal.exchange import links, restoring
 from rd2portal.exchange.channels.registry import sources
 from rd2portal.exchange.handlers import registry
+from rd2portal.exchange.inbound import collecting, intake, intake_order
 from rd2portal.exchange.locks import alone
 from rd2portal.exchange.models import Direction, Document, DocumentQuerySet, Lane, Link, Status
+from rd2portal.exchange.outbound import delivery, delivery_order, export
 from rd2portal.exchange.wake import wake
 
 RETRY_QUEUE = "retry"

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from functools import lru_cache
 
+from rd2portal.formats.elements.header import Header
+from rd2portal.formats.elements.lexical import write_instant
 from rd2portal.formats.findings import FieldPath, Finding, Severity, rule
-from rd2portal.formats.header import Header
 from rd2portal.formats.identifiers import mp_id_fault
-from rd2portal.formats.lexical import write_instant
 from rd2portal.formats.parties import Party
 
 CLOCK_TOLERANCE = timedelta(hours=1)

@@ -10,14 +10,14 @@ from math import ceil
 from lxml import etree
 
 from rd2portal.formats import versions
-from rd2portal.formats.addressing import check_address
-from rd2portal.formats.codec import MISSING
 from rd2portal.formats.common_rules import UNKNOWN_VERSION
 from rd2portal.formats.days import QUARTER_HOUR
+from rd2portal.formats.elements.addressing import check_address
+from rd2portal.formats.elements.codec import MISSING
+from rd2portal.formats.elements.header import Header
+from rd2portal.formats.elements.layouts import LAYOUTS, Layout, leading, local_name, parts, value_of
+from rd2portal.formats.elements.lexical import read_period, write_instant
 from rd2portal.formats.findings import NotExpressible
-from rd2portal.formats.header import Header
-from rd2portal.formats.layouts import LAYOUTS, Layout, leading, local_name, parts, value_of
-from rd2portal.formats.lexical import read_period, write_instant
 from rd2portal.formats.message import Message, open_message, write
 from rd2portal.formats.parties import Party, Role
 from rd2portal.formats.text import Text

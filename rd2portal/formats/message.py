@@ -12,8 +12,13 @@ from typing import Any
 
 from lxml import etree
 
-from rd2portal.formats import common_rules, file_rules, schema_rules, versions
+from rd2portal.formats import common_rules, versions
 from rd2portal.formats.days import german_day
+from rd2portal.formats.elements.header import Header, read_header
+from rd2portal.formats.elements.layouts import local_name
+from rd2portal.formats.elements.places import path_of, resource_at, shorten
+from rd2portal.formats.files import file_rules
+from rd2portal.formats.files.parsing import Parsed, parse
 from rd2portal.formats.findings import (
     RULES,
     FieldPath,
@@ -25,11 +30,8 @@ from rd2portal.formats.findings import (
     Unreadable,
     weigh,
 )
-from rd2portal.formats.header import Header, read_header
-from rd2portal.formats.layouts import local_name
-from rd2portal.formats.parsing import Parsed, parse
-from rd2portal.formats.places import path_of, resource_at, shorten
-from rd2portal.formats.schema_check import MAX_BREACHES, Breach, breaches
+from rd2portal.formats.schema import schema_rules
+from rd2portal.formats.schema.schema_check import MAX_BREACHES, Breach, breaches
 from rd2portal.formats.versions import Version
 
 MAX_FINDINGS_PER_RULE = 100

@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 
-from rd2portal.formats import file_rules
+from rd2portal.formats.files import file_rules
+from rd2portal.formats.files.unpacking import MAX_BYTES
 from rd2portal.formats.findings import Finding
 from rd2portal.formats.message import Report, check
-from rd2portal.formats.schemas import UnusableSchemas, use_schema_folder
-from rd2portal.formats.unpacking import MAX_BYTES
+from rd2portal.formats.schema.schemas import UnusableSchemas, use_schema_folder
 
 
 def main(argv: Sequence[str], guests: Iterable[Callable[[Mapping[str, str]], None]] = ()) -> int:

@@ -15,7 +15,8 @@ from rd2portal.market.access import Actor
 from rd2portal.operations import heartbeat
 from rd2portal.operations.alarms import troubles
 from rd2portal.operations.pages import paused_for
-from rd2portal.web import alerts, registry
+from rd2portal.web import registry
+from rd2portal.web.mailing import alerts
 from rd2portal.web.registry import Alarm, Item, Tile, TileProvider
 
 _PAUSED = gettext_lazy("Das Senden ist angehalten, weil die Datenbank aus einer Sicherung wiederhergestellt wurde.")

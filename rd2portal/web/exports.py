@@ -20,7 +20,7 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from rd2portal.formats.days import BERLIN
-from rd2portal.formats.filenames import safe_name
+from rd2portal.formats.files.filenames import safe_name
 from rd2portal.web import display
 
 Row = Sequence[object]

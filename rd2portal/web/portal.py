@@ -5,8 +5,9 @@ from django.utils.translation import gettext_lazy as _
 from rd2portal.formats.versions import OTHER_FORMATS
 from rd2portal.market import notices
 from rd2portal.market.access import Right
-from rd2portal.web import alerts, registry
+from rd2portal.web import registry
 from rd2portal.web.documents import overview, readable
+from rd2portal.web.mailing import alerts
 from rd2portal.web.partners import health, search
 from rd2portal.web.registry import NavEntry, ReadableView, SearchProvider, Section, TileProvider
 

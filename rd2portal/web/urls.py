@@ -6,9 +6,9 @@ from django.urls import include, path
 from django.views.generic import RedirectView
 from django.views.i18n import set_language
 
-from rd2portal.web import audit, rules, start
 from rd2portal.web.documents import detail, evidence, files, listing
 from rd2portal.web.drafts import pages as drafts
+from rd2portal.web.pages import audit, rules, start
 from rd2portal.web.partners import views as partners
 
 _documents = [

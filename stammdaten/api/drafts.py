@@ -18,8 +18,8 @@ from rd2portal.web.api.filters import FilteredQuery
 from rd2portal.web.api.ledger import PreviewSerializer
 from rd2portal.web.drafts.api import DraftEndpoint, SentDraftsSerializer
 from rd2portal.web.drafts.api import DraftSelection as DraftSelection
-from stammdaten import drafts, release
 from stammdaten.api.shapes import CONTENTS, DraftContent, ResourceDraftSerializer, content_name
+from stammdaten.composing import drafts, release
 from stammdaten.filters import DraftFilter
 from stammdaten.models import Draft
 

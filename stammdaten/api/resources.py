@@ -21,8 +21,10 @@ from rd2portal.web.api.ledger import SentSerializer
 from rd2portal.web.api.paging import ListQuery
 from rd2portal.web.api.views import Collection
 from rd2portal.web.display import today
-from stammdaten import drafts, filters, release, storage
+from stammdaten import filters
 from stammdaten.api import shapes
+from stammdaten.composing import drafts, release
+from stammdaten.keeping import storage
 from stammdaten.models import Kind, Phase, Revision, State, UnitState
 from stammdaten.queries import values_of
 

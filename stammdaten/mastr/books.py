@@ -10,11 +10,11 @@ from rd2portal.formats.stammdaten.value_check import earliest_valid_from
 from rd2portal.formats.stammdaten.values import ControllableResource
 from rd2portal.market.access import Actor
 from rd2portal.market.models import Partner
+from stammdaten.keeping.storage import chunks
 from stammdaten.mastr.comparing import Comparison, Held, compare
 from stammdaten.mastr.models import Unit
 from stammdaten.models import Draft, Phase, State
 from stammdaten.queries import values_of
-from stammdaten.storage import chunks
 from stammdaten.values import SR
 
 

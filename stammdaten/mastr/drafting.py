@@ -18,13 +18,13 @@ from rd2portal.market.access import Actor, Right
 from rd2portal.market.audit import Action
 from rd2portal.market.errors import Refused
 from rd2portal.market.models import Partner
-from stammdaten import drafts
+from stammdaten.composing import drafts
+from stammdaten.keeping.storage import chunks
 from stammdaten.mastr import books
 from stammdaten.mastr.entries import Entry
 from stammdaten.mastr.models import Unit
 from stammdaten.models import Draft, State
 from stammdaten.queries import values_of
-from stammdaten.storage import chunks
 from stammdaten.tabular import valid_name
 from stammdaten.values import SR, to_json
 

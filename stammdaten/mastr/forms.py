@@ -17,7 +17,7 @@ from rd2portal.market.access import Actor
 from rd2portal.market.models import Partner
 from rd2portal.market.wording import say
 from rd2portal.web.forms import DayField
-from stammdaten import drafts
+from stammdaten.composing import drafts
 from stammdaten.mastr.drafting import Common
 from stammdaten.mastr.entries import ID_FIELDS, Entry
 from stammdaten.pages.fields import JUDGES, IdentifierField, Register, field_for

@@ -27,7 +27,7 @@ from rd2portal.web.drafts.selection import review_url
 from rd2portal.web.sheets.cells import fold
 from rd2portal.web.submissions import once
 from rd2portal.web.views import FormPage, Page, PortalView
-from stammdaten import release
+from stammdaten.composing import release
 from stammdaten.mastr import books, drafting
 from stammdaten.mastr.comparing import Comparison, Difference, Held, Match
 from stammdaten.mastr.entries import Entry

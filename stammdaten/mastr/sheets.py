@@ -11,10 +11,10 @@ from rd2portal.formats.parties import Role
 from rd2portal.web.sheets import cells
 from rd2portal.web.sheets.importers import Change, Importer, Scope, Values, differences, register
 from rd2portal.web.sheets.table import Column, Table
+from stammdaten.keeping.storage import chunks
 from stammdaten.mastr.entries import Entry
 from stammdaten.mastr.models import Unit
 from stammdaten.pages.fields import JUDGES
-from stammdaten.storage import chunks
 from stammdaten.values import to_json
 
 ROLES = (Role.GRID_OPERATOR, Role.DISPATCH_AGENT)

@@ -11,7 +11,7 @@ from rd2portal.exchange.models import Document
 from rd2portal.market.access import OwnedQuerySet
 from rd2portal.market.models import Partner
 from rd2portal.web.lookups import spellings
-from stammdaten.contents import KEYWORD_LENGTH
+from stammdaten.history.contents import KEYWORD_LENGTH
 from stammdaten.models.revisions import Kind, Resource, Revision
 
 UNSETTLED = Q(disputed=True) | Q(shares_unit=True)

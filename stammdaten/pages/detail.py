@@ -27,8 +27,9 @@ from rd2portal.web.documents.wording import sent_message
 from rd2portal.web.forms import DayField
 from rd2portal.web.submissions import REFUSALS, reasons
 from rd2portal.web.views import ActionView, FormPage, ObjectMixin, ObjectPage, positive_number
-from stammdaten import corrections, drafts, release, storage
-from stammdaten.export import export_xml
+from stammdaten.composing import drafts, release
+from stammdaten.composing.export import export_xml
+from stammdaten.keeping import corrections, storage
 from stammdaten.models import Draft, Kind, Phase, Resource, Revision, State
 from stammdaten.pages import hooks, settling, totals, tree
 from stammdaten.pages.facts import Change, Reader

@@ -18,7 +18,8 @@ from rd2portal.web.documents.source import excerpt
 from rd2portal.web.documents.wording import sent_message
 from rd2portal.web.submissions import REFUSALS, once, reasons
 from rd2portal.web.views import ActionView, ObjectMixin, ObjectPage, Page, PortalView, positive_number
-from stammdaten import drafts, release
+from stammdaten.composing import drafts, release
+from stammdaten.history.timeline import on
 from stammdaten.models import Draft, Kind, Resource, State
 from stammdaten.pages import totals
 from stammdaten.pages.editor import Editor
@@ -26,7 +27,6 @@ from stammdaten.pages.facts import Reader
 from stammdaten.pages.fields import JUDGES
 from stammdaten.pages.starting import OwnerChoice, model_value
 from stammdaten.queries import history
-from stammdaten.timeline import on
 from stammdaten.values import CLASS_OF, BalanceData, Reported
 
 

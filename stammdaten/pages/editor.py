@@ -20,10 +20,10 @@ from rd2portal.market.models import Partner
 from rd2portal.market.wording import say
 from rd2portal.web import display
 from rd2portal.web.forms import DayField, Problem
-from stammdaten.drafts import type_for
+from stammdaten.composing.drafts import type_for
+from stammdaten.composing.presets import defaults_of
 from stammdaten.pages.fields import Register
 from stammdaten.pages.value_forms import Repeater, Setting, ValueForm
-from stammdaten.presets import defaults_of
 from stammdaten.values import BalanceData, Reported
 
 _GROUPS = "balance_groups"

@@ -14,7 +14,7 @@ from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
-from rd2portal.formats.codec import is_absent
+from rd2portal.formats.elements.codec import is_absent
 from rd2portal.formats.parties import Party
 from rd2portal.formats.stammdaten import codes, values
 from rd2portal.formats.stammdaten.labels import label_of

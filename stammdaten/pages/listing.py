@@ -37,9 +37,10 @@ from rd2portal.web.tables import (
     Table,
     YesNoColumn,
 )
-from stammdaten import bulk, drafts, filters, release
+from stammdaten import filters
+from stammdaten.composing import bulk, drafts, release
 from stammdaten.filters import DraftFilter as DraftFilter
-from stammdaten.merging import facts_from
+from stammdaten.history.merging import facts_from
 from stammdaten.models import Draft, Kind, Phase, State, UnitState
 from stammdaten.pages.totals import WithTotal
 from stammdaten.pages.wording import standing

@@ -10,7 +10,7 @@ from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from rd2portal.web import display
-from stammdaten.disagreements import Disagreement, Matter, disagreements
+from stammdaten.history.disagreements import Disagreement, Matter, disagreements
 from stammdaten.models import State, UnitState
 from stammdaten.queries import history
 

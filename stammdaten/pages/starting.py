@@ -13,10 +13,10 @@ from rd2portal.market.models import Partner
 from rd2portal.web.display import today
 from rd2portal.web.middleware import PortalRequest
 from rd2portal.web.views import PortalView, positive_number
-from stammdaten import drafts
+from stammdaten.composing import drafts
+from stammdaten.history.timeline import known_from
 from stammdaten.models import Draft, Kind, Resource
 from stammdaten.queries import history
-from stammdaten.timeline import known_from
 from stammdaten.values import Reported
 
 

@@ -23,7 +23,7 @@ from rd2portal.web.display import today
 from rd2portal.web.drafts import selection
 from rd2portal.web.forms import DayField
 from rd2portal.web.views import FormPage
-from stammdaten import bulk, drafts, presets, release
+from stammdaten.composing import bulk, drafts, presets, release
 from stammdaten.models import Resource, State
 from stammdaten.pages.facts import Reader
 from stammdaten.pages.fields import Register, field_for

@@ -10,7 +10,7 @@ from django import forms
 from django.http import QueryDict
 from django.utils.translation import gettext as _
 
-from rd2portal.formats.codec import is_absent
+from rd2portal.formats.elements.codec import is_absent
 from rd2portal.formats.findings import FieldPath
 from rd2portal.formats.stammdaten import codes, values
 from rd2portal.formats.stammdaten.labels import label_of
@@ -19,9 +19,9 @@ from rd2portal.formats.stammdaten.usage import NESTED, Need, When, cell_of, need
 from rd2portal.formats.versions import Version
 from rd2portal.market.wording import say
 from rd2portal.web.forms import Problem
+from stammdaten.composing.presets import Settings, applied
 from stammdaten.pages.fields import JUDGES, Register, field_for, identifier_kind
 from stammdaten.pages.sections import NOUNS, SECTIONS, Section, shape_of
-from stammdaten.presets import Settings, applied
 
 # A question that only the form asks, with the fields that each answer keeps.
 WAY = "control_way"

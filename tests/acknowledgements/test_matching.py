@@ -9,8 +9,9 @@ from django.utils import timezone
 
 from acknowledgements import deadlines, matching
 from acknowledgements.models import Acknowledgement, Notice, Standing
-from rd2portal.exchange import actions, sending
+from rd2portal.exchange import actions
 from rd2portal.exchange.models import Document, Status
+from rd2portal.exchange.outbound import sending
 from rd2portal.formats.message import write
 from rd2portal.formats.versions import ACTIVATION
 from rd2portal.market.models import AckDeadline, Partner

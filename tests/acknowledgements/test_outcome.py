@@ -11,10 +11,11 @@ from django.apps import apps
 from django.db import connection, connections, transaction
 from django.utils import timezone
 
-from rd2portal.exchange import actions, outcome, sending
+from rd2portal.exchange import actions, outcome
+from rd2portal.exchange.forwarding.outcome_sweep import carry_back
 from rd2portal.exchange.models import Document, Status
+from rd2portal.exchange.outbound import sending
 from rd2portal.exchange.outcome import Outcome
-from rd2portal.exchange.outcome_sweep import carry_back
 from rd2portal.formats.versions import ACTIVATION
 from rd2portal.market.access import Actor
 from rd2portal.market.models import Partner

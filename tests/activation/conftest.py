@@ -5,12 +5,12 @@ from decimal import Decimal
 
 import pytest
 
-from activation import drafts, followups, release
+from activation.composing import drafts, followups, release
 from activation.measures import Measure, between
 from activation.models import Activation
 from rd2portal.market.models import Partner
-from stammdaten import drafts as master_drafts
-from stammdaten.release import send_drafts
+from stammdaten.composing import drafts as master_drafts
+from stammdaten.composing.release import send_drafts
 from tests.builders.activation import DAY
 from tests.builders.parties import LF, LF2, OPERATOR_GROUP, resource_id
 from tests.builders.stammdaten import STEPS, VALID_FROM, cluster, group, resource

@@ -3,8 +3,8 @@
 from datetime import timedelta
 from decimal import Decimal
 
-from stammdaten import drafts
-from stammdaten.release import send_drafts
+from stammdaten.composing import drafts
+from stammdaten.composing.release import send_drafts
 from tests.activation.conftest import NOW
 from tests.builders import others
 from tests.builders.activation import DAY

@@ -6,16 +6,17 @@ import pytest
 from django.urls import reverse
 from lxml import html
 
-from activation import drafts, release
+from activation.composing import drafts, release
 from activation.models import Draft
-from rd2portal.exchange import actions, collecting
+from rd2portal.exchange import actions
+from rd2portal.exchange.inbound import collecting
 from rd2portal.exchange.models import Document
 from rd2portal.formats.message import write
 from rd2portal.market.access import Actor, Right
 from rd2portal.market.errors import Refused
 from rd2portal.market.models import Partner
-from stammdaten import drafts as master_drafts
-from stammdaten.release import send_drafts
+from stammdaten.composing import drafts as master_drafts
+from stammdaten.composing.release import send_drafts
 from tests.activation.conftest import NOW, SECOND, WIND
 from tests.builders.activation import DAY, order
 from tests.builders.stammdaten import VALID_FROM, resource

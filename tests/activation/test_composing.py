@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from activation import drafts, release
-from activation.balancing import split
+from activation.composing import drafts, release
+from activation.composing.balancing import split
 from activation.curves import Curve
 from activation.measures import Measure, between, curve_from, days_of
 from activation.models import Activation

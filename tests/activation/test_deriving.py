@@ -6,12 +6,12 @@ from decimal import Decimal
 
 import pytest
 
-from activation import drafts, release
+from activation.composing import drafts, release
 from activation.models import Activation
 from rd2portal.market.errors import Outdated
 from rd2portal.web.drafts.selection import review_url
-from stammdaten import drafts as master_drafts
-from stammdaten.release import send_drafts
+from stammdaten.composing import drafts as master_drafts
+from stammdaten.composing.release import send_drafts
 from tests.activation.conftest import NOW, PLANNED, SECOND, WIND
 from tests.builders import others
 from tests.builders.activation import CR, DAY, quantities, response

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from activation import drafts, followups
+from activation.composing import drafts, followups
 from activation.models import Activation
 from activation.queries import compare
 from rd2portal.exchange import actions

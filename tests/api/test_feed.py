@@ -10,7 +10,7 @@ import time_machine
 from django.db import connection, connections, transaction
 from django.utils import timezone
 
-from rd2portal.exchange.collecting import incoming
+from rd2portal.exchange.inbound.collecting import incoming
 from rd2portal.exchange.models import Document
 from rd2portal.web.api import feed
 from rd2portal.web.api.models import IdempotencyKey

@@ -8,7 +8,7 @@ from lxml import etree
 
 from rd2portal.formats import versions
 from rd2portal.formats.message import check, write
-from rd2portal.formats.schemas import schema_for
+from rd2portal.formats.schema.schemas import schema_for
 from tests.builders.activation import order
 
 

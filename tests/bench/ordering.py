@@ -64,7 +64,7 @@ def _tomorrow(given):
 
 def report_plants(count, clustered=False):
     from rd2portal.exchange.work import work_until_idle
-    from stammdaten import drafts, release
+    from stammdaten.composing import drafts, release
     from tests.bench.watch import operator
 
     owner, given = operator()
@@ -79,10 +79,10 @@ def report_plants(count, clustered=False):
 
 
 def order_members(count):
-    from activation import followups, release
+    from activation.composing import followups, release
     from activation.models import Activation
-    from rd2portal.exchange import collecting
     from rd2portal.exchange.channels.base import Arrival
+    from rd2portal.exchange.inbound import collecting
     from rd2portal.exchange.work import work_until_idle
     from tests.bench.watch import operator
 

@@ -13,7 +13,7 @@ from lxml import etree
 
 from rd2portal.formats import versions
 from rd2portal.formats.message import write
-from rd2portal.formats.schemas import schema_for
+from rd2portal.formats.schema.schemas import schema_for
 from tests.bench import load
 from tests.builders import others
 from tests.builders.activation import order

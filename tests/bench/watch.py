@@ -68,7 +68,7 @@ def operator():
 def report_plants(count):
     from rd2portal.exchange.work import work_until_idle
     from rd2portal.formats.days import german_day
-    from stammdaten import drafts, release
+    from stammdaten.composing import drafts, release
 
     owner, given = operator()
     made = []
@@ -91,7 +91,7 @@ def order_all(days):
     """Each order runs all day, so that it runs whenever this is measured."""
     from django.db import transaction
 
-    from activation import drafts, release
+    from activation.composing import drafts, release
     from activation.desk.models import Measure as DeskMeasure
     from activation.desk.watch import recording
     from activation.desk.watch.models import Entry

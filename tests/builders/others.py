@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime
 from xml.sax.saxutils import escape, quoteattr
 
 from rd2portal.formats.days import Period, quarter_hours
-from rd2portal.formats.lexical import write_instant, write_period
+from rd2portal.formats.elements.lexical import write_instant, write_period
 from tests.builders.parties import ANB, AREA, DP, EIV, ROLE_OF, UENB, VNB, resource_id
 
 DAY = date(2026, 6, 16)

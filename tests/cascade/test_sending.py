@@ -11,8 +11,9 @@ from activation.cascade import drafts
 from activation.cascade.coverage import passed_on
 from activation.cascade.flow import FLOW
 from activation.cascade.models import Measure
-from rd2portal.exchange import actions, sending
+from rd2portal.exchange import actions
 from rd2portal.exchange.models import Document, Status
+from rd2portal.exchange.outbound import sending
 from rd2portal.formats.cascade.values import Point, Reference
 from rd2portal.formats.message import write
 from rd2portal.market.errors import Refused

@@ -4,7 +4,7 @@ from datetime import UTC, datetime, time, timedelta
 from decimal import Decimal
 from itertools import count
 
-from activation import drafts, release
+from activation.composing import drafts, release
 from activation.desk import areas, starting, steps
 from activation.desk.models import Measure, Price
 from activation.desk.standing import standing_of
@@ -13,8 +13,8 @@ from activation.measures import instant_on
 from rd2portal.formats.days import QUARTER_HOUR, german_day, midnight
 from rd2portal.market.access import Actor
 from rd2portal.market.models import Partner
-from stammdaten import drafts as master_drafts
-from stammdaten.release import send_drafts
+from stammdaten.composing import drafts as master_drafts
+from stammdaten.composing.release import send_drafts
 from tests.builders import others, parties
 from tests.builders.acknowledgement import ack
 from tests.builders.activation import DAY, response

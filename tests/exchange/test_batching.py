@@ -6,7 +6,8 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from activation.models import Activation
-from rd2portal.exchange import batching, collecting, ledger
+from rd2portal.exchange import batching, ledger
+from rd2portal.exchange.inbound import collecting
 from rd2portal.exchange.models import Document, Mention
 from tests.builders.activation import order
 from tests.builders.parties import resource_id

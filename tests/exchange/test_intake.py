@@ -8,11 +8,12 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from rd2portal.exchange import actions, collecting, work
+from rd2portal.exchange import actions, work
 from rd2portal.exchange.handlers import registry
+from rd2portal.exchange.inbound import collecting
 from rd2portal.exchange.models import Document, Status
+from rd2portal.formats.files.parsing import MAX_BYTES
 from rd2portal.formats.message import write
-from rd2portal.formats.parsing import MAX_BYTES
 from rd2portal.formats.versions import ACTIVATION
 from rd2portal.market.errors import Refused
 from rd2portal.market.models import FormatPin, Partner, RuleSeverity

@@ -11,16 +11,18 @@ import pytest
 from django.db import OperationalError, connection, transaction
 from django.utils import timezone
 
-from rd2portal.exchange import actions, collecting, delivery, intake_order, sending, stopping, work
+from rd2portal.exchange import actions, work
 from rd2portal.exchange.channels import vault
 from rd2portal.exchange.channels.base import Arrival
 from rd2portal.exchange.channels.models import Channel
 from rd2portal.exchange.handlers import registry
+from rd2portal.exchange.inbound import collecting, intake_order
 from rd2portal.exchange.locks import alone
 from rd2portal.exchange.models import Document, Link, Status
+from rd2portal.exchange.outbound import delivery, sending, stopping
 from rd2portal.formats.message import open_message, write
 from rd2portal.formats.versions import ACTIVATION
-from stammdaten.books import Books
+from stammdaten.keeping.books import Books
 from tests.builders import others
 from tests.builders.acknowledgement import ack
 from tests.builders.activation import DAY, order

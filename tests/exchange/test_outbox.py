@@ -6,9 +6,10 @@ import pytest
 from django.core.exceptions import PermissionDenied
 from django.utils import timezone
 
-from rd2portal.exchange import actions, comtest, sending
-from rd2portal.exchange.chain import chain_of
+from rd2portal.exchange import actions
+from rd2portal.exchange.forwarding.chain import chain_of
 from rd2portal.exchange.models import Document, Link, Status
+from rd2portal.exchange.outbound import comtest, sending
 from rd2portal.formats.message import write
 from rd2portal.formats.versions import ACTIVATION
 from rd2portal.market.errors import NotConformant, Refused

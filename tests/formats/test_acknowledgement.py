@@ -4,14 +4,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rd2portal.formats import file_rules, versions
+from rd2portal.formats import versions
 from rd2portal.formats.acknowledgement.answer import answer
 from rd2portal.formats.acknowledgement.steps import UNVERSIONED_TYPES, steps
 from rd2portal.formats.acknowledgement.values import AcknowledgementDocument, IntervalError, Reason, SeriesRejection
+from rd2portal.formats.elements.header import Header
+from rd2portal.formats.files import file_rules
 from rd2portal.formats.findings import NotExpressible
-from rd2portal.formats.header import Header
 from rd2portal.formats.message import check, open_message, write
-from rd2portal.formats.schemas import codes_of
+from rd2portal.formats.schema.schemas import codes_of
 from tests.builders.acknowledgement import CREATED_AT, ack
 from tests.builders.activation import SR, order, with_second_series
 from tests.builders.parties import ANB, BKV, DP, EIV, LF

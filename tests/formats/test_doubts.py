@@ -11,9 +11,9 @@ from lxml import etree
 from rd2portal.exchange.models import Document
 from rd2portal.formats.cells import cells
 from rd2portal.formats.days import Period, quarter_hour_text
+from rd2portal.formats.files.repeats import is_repeat
 from rd2portal.formats.findings import Severity
 from rd2portal.formats.message import check, open_message, strict_findings, write
-from rd2portal.formats.repeats import is_repeat
 from rd2portal.formats.stammdaten.usage import reduce
 from tests.builders import others
 from tests.builders.acknowledgement import ack

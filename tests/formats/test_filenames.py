@@ -4,7 +4,7 @@ from datetime import date
 import pytest
 
 from rd2portal.formats.days import midnight
-from rd2portal.formats.filenames import MAX_LENGTH, ack_name, document_name, safe_name
+from rd2portal.formats.files.filenames import MAX_LENGTH, ack_name, document_name, safe_name
 from rd2portal.formats.message import open_message, write
 from tests.builders.activation import order
 from tests.builders.parties import ANB, DP

@@ -3,9 +3,9 @@ from datetime import timedelta
 
 import pytest
 
+from rd2portal.formats.elements.header import resource_codes
 from rd2portal.formats.findings import NotExpressible
 from rd2portal.formats.forwarding import convert, forward
-from rd2portal.formats.header import resource_codes
 from rd2portal.formats.message import check, open_message, write
 from rd2portal.formats.parties import Origin, Party
 from tests.builders import others

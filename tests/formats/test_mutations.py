@@ -9,10 +9,10 @@ import pytest
 from lxml import etree
 
 from rd2portal.formats.acknowledgement.answer import answer
+from rd2portal.formats.elements.header import resource_codes
+from rd2portal.formats.files.parsing import as_text, sniff_format
 from rd2portal.formats.findings import Unreadable
-from rd2portal.formats.header import resource_codes
 from rd2portal.formats.message import check, open_message, write
-from rd2portal.formats.parsing import as_text, sniff_format
 from tests.builders.parties import ANB, DP
 from tests.formats.samples import NOW, SAMPLES
 

@@ -4,8 +4,8 @@ import re
 
 import pytest
 
+from rd2portal.formats.files.parsing import MAX_BYTES, as_text, sniff_format
 from rd2portal.formats.message import check, open_message, write
-from rd2portal.formats.parsing import MAX_BYTES, as_text, sniff_format
 from tests.builders.activation import order
 from tests.formats.checking import NOW, broken_rules, findings_of, swap
 

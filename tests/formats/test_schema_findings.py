@@ -4,9 +4,9 @@ import pytest
 from lxml import etree
 
 from rd2portal.formats.message import write
-from rd2portal.formats.schema_check import MAX_BREACHES
-from rd2portal.formats.schema_wording import word_pattern
-from rd2portal.formats.schemas import XS
+from rd2portal.formats.schema.schema_check import MAX_BREACHES
+from rd2portal.formats.schema.schema_wording import word_pattern
+from rd2portal.formats.schema.schemas import XS
 from rd2portal.formats.versions import XSD_FOLDER
 from tests.builders.activation import SR, order, schedule
 from tests.builders.parties import ANB

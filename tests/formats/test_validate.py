@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from rd2portal.formats.message import write
-from rd2portal.formats.schemas import use_schema_folder
+from rd2portal.formats.schema.schemas import use_schema_folder
 from rd2portal.formats.validate import main
 from rd2portal.formats.versions import XSD_FOLDER
 from tests.builders.activation import order

@@ -8,14 +8,15 @@ import pytest
 from django.core.management import call_command
 from django.utils import timezone
 
-from rd2portal.exchange import actions, links, sending
+from rd2portal.exchange import actions, links
 from rd2portal.exchange.models import Direction
+from rd2portal.exchange.outbound import sending
 from rd2portal.formats.versions import ACTIVATION
 from rd2portal.market import notices
 from rd2portal.market.models import Partner
 from rd2portal.market.notices import Line
 from rd2portal.operations import heartbeat
-from rd2portal.web import alerts, watchdog
+from rd2portal.web.mailing import alerts, watchdog
 from tests.builders.activation import order
 from tests.builders.parties import DP
 

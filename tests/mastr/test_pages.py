@@ -5,9 +5,9 @@ from decimal import Decimal
 import pytest
 from django.utils import timezone
 
+from stammdaten.composing.release import preview_drafts, send_drafts
 from stammdaten.mastr.models import Unit
 from stammdaten.models import Draft
-from stammdaten.release import preview_drafts, send_drafts
 from tests.builders.parties import ANB, BTR, EIV, LF, OPERATOR_GROUP, UENB
 from tests.mastr.export import download, ids, number, solar, wind
 from tests.sheets.files import Desk, records, remarks, table_of

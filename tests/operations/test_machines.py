@@ -14,11 +14,13 @@ from django.db import Error, connection, transaction
 from django.utils import timezone
 
 from rd2portal.celery import app
-from rd2portal.exchange import collecting, comtest, links, work
+from rd2portal.exchange import links, work
 from rd2portal.exchange.channels.base import Arrival
 from rd2portal.exchange.channels.registry import FOLDER
+from rd2portal.exchange.inbound import collecting
 from rd2portal.exchange.locks import take_turn, take_turns
 from rd2portal.exchange.models import Direction, Document
+from rd2portal.exchange.outbound import comtest
 from rd2portal.operations import clocks, heartbeat, storage, tasks
 from rd2portal.operations.scheduler import SteadyScheduler
 from tests.operations.test_monitoring import scrape  # noqa: F401

@@ -7,8 +7,9 @@ from django.utils import timezone
 from prometheus_client.parser import text_string_to_metric_families
 
 from acknowledgements.deadlines import mark_overdue
-from rd2portal.exchange import comtest, links
+from rd2portal.exchange import links
 from rd2portal.exchange.models import Direction
+from rd2portal.exchange.outbound import comtest
 from rd2portal.operations import heartbeat
 from rd2portal.operations.logs import JsonFormatter, TextFormatter
 from tests.builders.acknowledgement import ack

@@ -8,8 +8,8 @@ from django.core.management import CommandError, call_command
 from django.urls import reverse
 from django.utils import timezone
 
-from rd2portal.exchange import numbering, sending
 from rd2portal.exchange.models import Document, Restore, Status
+from rd2portal.exchange.outbound import numbering, sending
 from rd2portal.formats.message import write
 from rd2portal.formats.versions import ACTIVATION
 from rd2portal.market.models import AuditEntry

@@ -15,7 +15,7 @@ from tests.services import postgres_database
 
 SEND = """
 from django.utils import timezone
-from rd2portal.exchange.sending import send_file
+from rd2portal.exchange.outbound.sending import send_file
 from rd2portal.market.access import Actor, Right
 from rd2portal.market.models import Partner
 sender = Partner.objects.get(hosted=True)

@@ -11,7 +11,7 @@ from activation.planning.composing.flow import FLOW
 from activation.planning.composing.spans import Span
 from activation.planning.models import Report
 from activation.planning.reading.in_force import outlooks
-from rd2portal.exchange import sending
+from rd2portal.exchange.outbound import sending
 from rd2portal.formats import planning
 from rd2portal.formats.days import midnight
 from rd2portal.formats.message import write

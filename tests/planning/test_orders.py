@@ -3,12 +3,12 @@
 from datetime import time
 from decimal import Decimal
 
-from activation import drafts as orders
-from activation import release
+from activation.composing import drafts as orders
+from activation.composing import release
 from activation.measures import Measure, between
 from activation.planning.composing import drafts
 from activation.planning.reading import order_warnings
-from activation.ways import way_of
+from activation.process_steps import way_of
 from tests.planning.conftest import CLUSTER, DAY, SECOND, WIND, at, numbers
 
 

@@ -6,8 +6,9 @@ from django.db import connection
 from django.utils import timezone
 
 from activation.planning.reading.in_force import outlooks
-from rd2portal.exchange import collecting, work
+from rd2portal.exchange import work
 from rd2portal.exchange.channels.base import Arrival
+from rd2portal.exchange.inbound import collecting
 from rd2portal.exchange.models import Document
 from stammdaten.queries import facts_of
 from tests.builders import others

@@ -13,8 +13,8 @@ from openpyxl.styles import Font
 
 from rd2portal.web.forms import GermanDecimalField
 from rd2portal.web.sheets import cells
-from rd2portal.web.sheets.csv_files import decode
-from rd2portal.web.sheets.reader import read_table
+from rd2portal.web.sheets.reading.csv_files import decode
+from rd2portal.web.sheets.reading.reader import read_table
 from rd2portal.web.sheets.table import Column
 from tests.sheets.files import saved, text, xlsx
 

@@ -12,8 +12,9 @@ from openpyxl import Workbook
 
 from rd2portal.formats.stammdaten.codes import ENERGY_SOURCES
 from rd2portal.web import exports
-from rd2portal.web.sheets import cells, limits
-from rd2portal.web.sheets.reader import read_table
+from rd2portal.web.sheets import cells
+from rd2portal.web.sheets.reading import limits
+from rd2portal.web.sheets.reading.reader import read_table
 from rd2portal.web.sheets.table import Column
 from tests.sheets.files import saved, text, xlsx
 

@@ -8,7 +8,7 @@ from django.core.exceptions import PermissionDenied
 from rd2portal.exchange.models import Document
 from rd2portal.market.errors import NotConformant, Outdated, Refused
 from rd2portal.market.models import Partner
-from stammdaten import drafts, release
+from stammdaten.composing import drafts, release
 from stammdaten.models import Draft, Resource, Revision
 from tests.builders.acknowledgement import ack
 from tests.builders.parties import ANB, DP, EIV, OPERATOR_GROUP, UENB, VNB

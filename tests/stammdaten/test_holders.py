@@ -8,10 +8,10 @@ import pytest
 
 from rd2portal.exchange.models import Document
 from rd2portal.formats.days import Period
-from rd2portal.formats.lexical import write_period
+from rd2portal.formats.elements.lexical import write_period
 from rd2portal.formats.message import check
 from rd2portal.market.models import Partner
-from stammdaten.corrections import correct_owner
+from stammdaten.keeping.corrections import correct_owner
 from stammdaten.models import Resource
 from tests.builders import others
 from tests.builders.activation import DAY, order, response, schedule

@@ -9,7 +9,7 @@ from django.utils import timezone
 from lxml import html
 
 from rd2portal.market.models import Partner
-from stammdaten import drafts
+from stammdaten.composing import drafts
 from stammdaten.models import Draft, Resource, State
 from stammdaten.pages.listing import PlantList
 from stammdaten.queries import facts_on

@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from rd2portal.formats.stammdaten.values import ControllableResource, TechnicalResource
-from stammdaten.plausibility import doubts
+from stammdaten.composing.plausibility import doubts
 
 
 def plant(source=None, min_generation=None, **powers):

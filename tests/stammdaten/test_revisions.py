@@ -10,8 +10,8 @@ from django.core.exceptions import PermissionDenied
 from rd2portal.formats.findings import NotExpressible
 from rd2portal.formats.message import open_message
 from rd2portal.market.models import AuditEntry, FormatPin
-from stammdaten.corrections import correct_owner
-from stammdaten.export import export_xml
+from stammdaten.composing.export import export_xml
+from stammdaten.keeping.corrections import correct_owner
 from stammdaten.models import Resource, Revision, State
 from tests.builders.parties import ANB, EIV, EIV2, LF, LF2, NB2, UENB, VNB, resource_id
 from tests.builders.stammdaten import (

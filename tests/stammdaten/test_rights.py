@@ -10,12 +10,12 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from rd2portal.exchange.models import Document
-from stammdaten import storage
-from stammdaten.books import Books
+from stammdaten.history.timeline import reports_in
+from stammdaten.keeping import storage
+from stammdaten.keeping.books import Books
+from stammdaten.keeping.upgrade import restate_old_states
 from stammdaten.models import Resource, State
 from stammdaten.queries import facts_on
-from stammdaten.timeline import reports_in
-from stammdaten.upgrade import restate_old_states
 from tests.builders import others
 from tests.builders.activation import PLANNING, order
 from tests.builders.parties import ANB, EIV, EIV2, LF, NB2, UENB, VNB, resource_id

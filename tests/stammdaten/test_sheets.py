@@ -8,10 +8,10 @@ import pytest
 from django.utils import timezone
 from openpyxl import Workbook
 
-from rd2portal.exchange.sending import send_file
+from rd2portal.exchange.outbound.sending import send_file
 from rd2portal.formats.message import write
+from stammdaten.composing.release import preview_drafts
 from stammdaten.models import Draft
-from stammdaten.release import preview_drafts
 from tests.builders.parties import LF, LF2, NB2
 from tests.builders.stammdaten import (
     PLANTS,

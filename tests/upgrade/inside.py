@@ -9,18 +9,18 @@ from django.contrib.auth.models import User
 from django.core.management import call_command
 from django.test import Client
 
+from activation.composing.release import send_draft
 from activation.models import Activation, Draft, OrderedSpan
 from activation.pages.clock import span
 from activation.planning.models import Report
-from activation.release import send_draft
 from rd2portal.exchange import actions, outcome
 from rd2portal.exchange.models import Document
 from rd2portal.exchange.work import work_until_idle
 from rd2portal.formats.message import open_message
 from rd2portal.market.access import Actor
 from rd2portal.market.errors import Refused
+from stammdaten.composing.release import send_drafts
 from stammdaten.models import Draft as ResourceDraft
-from stammdaten.release import send_drafts
 from tests.upgrade import released
 
 # These rows follow from others, and get new keys.

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import pytest
 
-from activation import drafts
+from activation.composing import drafts
 from activation.desk.watch import recording
 from activation.desk.watch.models import Entry
 from activation.measures import Measure, between

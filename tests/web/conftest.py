@@ -5,8 +5,8 @@ from django.test import Client
 from django.utils import timezone
 from lxml import html
 
-from rd2portal.exchange import sending
 from rd2portal.exchange.models import Document
+from rd2portal.exchange.outbound import sending
 from rd2portal.formats.versions import ACTIVATION
 from rd2portal.market.access import Actor
 from tests.builders.acknowledgement import ack

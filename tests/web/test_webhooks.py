@@ -12,10 +12,10 @@ from django.utils import timezone
 from standardwebhooks import Webhook as Verifier
 
 from rd2portal.exchange.channels import vault
-from rd2portal.exchange.collecting import incoming
+from rd2portal.exchange.inbound.collecting import incoming
 from rd2portal.exchange.models import Document, Status
 from rd2portal.market.models import AuditEntry
-from rd2portal.web import alerts
+from rd2portal.web.mailing import alerts
 from rd2portal.web.webhooks import delivery, events
 from rd2portal.web.webhooks.models import Redelivery, Webhook
 from tests.builders.stammdaten import enriched, resource

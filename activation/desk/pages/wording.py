@@ -7,7 +7,7 @@ from django.utils.html import format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
-from activation.coverage import megawatts
+from activation.clusters.coverage import megawatts
 from activation.desk.summary import State, state_of
 from activation.pages import clock
 from rd2portal.formats.days import QUARTER_HOUR, german_day

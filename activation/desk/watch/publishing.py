@@ -17,8 +17,8 @@ from activation.power.offers import KILOWATT
 from rd2portal.formats.days import german_day
 from rd2portal.market.models import Partner
 from rd2portal.web import exports
+from stammdaten.keeping.storage import chunks
 from stammdaten.models import State, Unit
-from stammdaten.storage import chunks
 
 
 class Layout(TextChoices):

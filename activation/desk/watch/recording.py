@@ -25,7 +25,7 @@ from rd2portal.formats.activation import codes
 from rd2portal.formats.days import QUARTER_HOUR, day_bounds, german_day
 from rd2portal.formats.parties import Role
 from rd2portal.market.models import Partner
-from stammdaten.storage import chunks
+from stammdaten.keeping.storage import chunks
 
 _OPEN_FOR = timedelta(days=1)  # For so long after a day's end, late planning data and outages still count.
 _LATE_AFTER = timedelta(minutes=5)

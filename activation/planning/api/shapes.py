@@ -52,8 +52,9 @@ class ColumnsField(serializers.Field[Any, Any, Any, Any]):
             raise ValidationError(_("Erwartet wird ein Objekt mit den Namen der Zeitreihen."))
         columns = {}
         for name, values in data.items():
+            listed = values if isinstance(values, list) else [values]
             try:
-                columns[name] = [self._value(value) for value in (values if isinstance(values, list) else [values])]
+                columns[name] = [self._value(value) for value in listed]
             except ValidationError as error:
                 raise ValidationError({name: error.detail}) from None
         return columns

@@ -16,7 +16,7 @@ from activation.planning.composing.sent import Sent, Thread
 from activation.planning.composing.topics import TOPICS, Topic
 from activation.planning.models import Draft, GridPoint
 from activation.planning.receiving import routing
-from activation.ways import resources_in
+from activation.process_steps import resources_in
 from rd2portal.formats.days import QUARTER_HOUR, Period
 from rd2portal.formats.parties import Role
 from rd2portal.formats.planning import series as kinds

@@ -75,7 +75,9 @@ def require_kind(document_type: str, name: str) -> kinds.SeriesKind:
     if kind and document_type == kinds.CONSTRAINT and kind.business_type == kinds.SENSITIVITY:
         kind = None if resource_id_fault(name, "ABC") else kind
     if kind is None:
-        known = [*named_kinds(document_type), *([_("IDs von Ressourcen")] if document_type == kinds.CONSTRAINT else [])]
+        known = list(named_kinds(document_type))
+        if document_type == kinds.CONSTRAINT:
+            known.append(_("IDs von Ressourcen"))
         message = _("Die Zeitreihe „%(name)s“ gibt es hier nicht. Möglich sind: %(known)s.")
         raise Refused(message % {"name": name[:40], "known": ", ".join(known)})
     return kind

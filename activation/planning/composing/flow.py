@@ -17,10 +17,11 @@ from activation.planning.models import Draft, Report
 from activation.planning.reading.in_force import outlooks
 from activation.planning.reading.sums import sums
 from activation.planning.receiving import checks, splitting, store
-from rd2portal.exchange import ledger, sending
+from rd2portal.exchange import ledger
 from rd2portal.exchange.drafts.typed import Composed, TypedFlow
 from rd2portal.exchange.locks import take_turn
 from rd2portal.exchange.models import Document
+from rd2portal.exchange.outbound import sending
 from rd2portal.formats.findings import Finding
 from rd2portal.formats.message import open_message
 from rd2portal.formats.planning.blocks import within
@@ -90,8 +91,8 @@ class PlanningFlow(TypedFlow[Draft]):
     def advise(self, draft: Draft, composed: Sequence[Composed], now: datetime) -> list[Finding]:
         values = [each.value for each in composed]
         (findings,) = doubts([(draft, values)], Composer([draft], now))
-        for value in values[:1]:  # What the receiver's books will say, as far as ours can tell.
-            written = sending.preview(format=value.format, value=value, now=now)
+        if values:  # What the receiver's books will say, as far as ours can tell.
+            written = sending.preview(format=values[0].format, value=values[0], now=now)
             if written.conformant:
                 findings += checks.objections(draft.owner, open_message(written.content))
         return findings

@@ -15,9 +15,10 @@ from activation.planning.composing.documents import Composer, compose_series
 from activation.planning.models import Draft
 from activation.planning.reading.sums import sums
 from activation.planning.receiving import store
-from rd2portal.exchange import ledger, sending
+from rd2portal.exchange import ledger
 from rd2portal.exchange.drafts import approval
 from rd2portal.exchange.models import Document
+from rd2portal.exchange.outbound import sending
 from rd2portal.formats.findings import Finding, weigh
 from rd2portal.formats.planning import series as kinds
 from rd2portal.formats.planning.values import PlanningDocument

@@ -9,14 +9,14 @@ from django.db.models import Q
 
 from activation.planning.columns import Columns, columns_of, overlaid
 from activation.planning.models import Report, ReportQuerySet
-from rd2portal.exchange import sending
 from rd2portal.exchange.models import Direction, Document, Status
-from rd2portal.exchange.numbering import next_version
+from rd2portal.exchange.outbound import sending
+from rd2portal.exchange.outbound.numbering import next_version
 from rd2portal.formats.days import Period
 from rd2portal.formats.planning.series import COSTS
 from rd2portal.formats.planning.values import Series
 from rd2portal.market.models import Partner
-from stammdaten.storage import chunks
+from stammdaten.keeping.storage import chunks
 
 # A document with such an ID is about one resource. Those of a partner's own system may hold many, so none is continued.
 PREFIX = "RDP"

@@ -23,8 +23,8 @@ from activation.planning.pages.listing import REPORTS
 from activation.planning.reading.in_force import outlooks
 from activation.planning.reading.outlook import Outlook, Plan
 from activation.planning.reading.sums import sums
+from activation.process_steps import resources_in
 from activation.timeline.reading import of_day
-from activation.ways import resources_in
 from rd2portal.exchange import ledger
 from rd2portal.exchange.models import Status
 from rd2portal.formats.days import QUARTER_HOUR

@@ -159,7 +159,8 @@ class Editor:
     def problems(self) -> list[Problem]:
         found = [] if self.complete else [Problem("", gettext("Die Tabelle kam unvollständig an. Bitte neu laden."))]
         for column in self.columns.values():
-            for row in sorted(column.errors)[:1]:
+            if column.errors:
+                row = min(column.errors)
                 found.append(Problem(column.cell_id(row), f"{column.label} {self.times[row]}: {column.errors[row]}"))
         return found + [Problem(field.auto_id, str(error)) for field in self.head for error in field.errors]
 

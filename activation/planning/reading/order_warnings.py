@@ -13,8 +13,8 @@ from activation.planning.reading.outlook import Breach, Constraint
 from activation.planning.rules import number
 from activation.plans import Profile, Told, instructions_in, named_by, profiles
 from activation.power.plants import Instruction
+from activation.process_steps import Way
 from activation.timeline.reading import of_day
-from activation.ways import Way
 from rd2portal.formats.activation import codes
 from rd2portal.formats.days import QUARTER_HOUR, Period, midnight
 from rd2portal.formats.findings import Finding
@@ -92,7 +92,8 @@ def _above_plan(profile: Profile, told: Told) -> Iterator[Finding]:
         and not profile.plans[position].estimated
         and not profile.change(position, instruction)
     ]
-    for position, instruction in idle[:1]:
+    if idle:
+        position, instruction = idle[0]
         yield rules.ABOVE_PLAN.finding(
             resource=profile.facts.code,
             count=len(idle),
@@ -109,7 +110,8 @@ def _plant_out(profile: Profile, told: Told) -> Iterator[Finding]:
     rows = [row for each in outlooks for row in (each.unavailable, each.unavailable_draw, each.self_supplied)]
     out = {position: sum((row[position - 1] for row in rows), Decimal(0)) for position in told}
     affected = [position for position, power in out.items() if power]
-    for position in affected[:1]:
+    if affected:
+        position = affected[0]
         yield rules.PLANT_OUT.finding(
             resource=profile.facts.code,
             count=len(affected),

@@ -10,18 +10,18 @@ from lxml import etree
 from rd2portal.exchange.models import Direction, Document, DocumentQuerySet, Status
 from rd2portal.formats import versions
 from rd2portal.formats.days import QUARTER_HOUR, german_day
+from rd2portal.formats.elements.layouts import leading, parts, value_of
 from rd2portal.formats.findings import Finding, Severity
 from rd2portal.formats.forwarding import is_zeroed
 from rd2portal.formats.identifiers import resource_kind
-from rd2portal.formats.layouts import leading, parts, value_of
 from rd2portal.formats.message import Message, open_message
 from rd2portal.formats.others.values import OtherDocument
 from rd2portal.formats.parties import Role
 from rd2portal.formats.planning import series as kinds
 from rd2portal.market.models import Partner
 from stammdaten import rules
-from stammdaten.doubts import day_text
 from stammdaten.queries import facts_by_unit, facts_during
+from stammdaten.receiving.doubts import day_text
 from stammdaten.values import SR, Facts
 
 _KEEPS_ITS_SERIES = (versions.PLANNING, versions.COSTS)

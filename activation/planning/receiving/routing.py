@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 
 from activation.planning.models import Report
 from activation.planning.receiving.checks import Assessment, entitled_resources
-from rd2portal.exchange import holders
+from rd2portal.exchange.forwarding import holders
 from rd2portal.exchange.handlers import Forward, Incoming, Rerouting
 from rd2portal.exchange.models import Direction, Document, Mention
 from rd2portal.formats.days import german_day
@@ -17,8 +17,8 @@ from rd2portal.formats.others.values import OtherDocument
 from rd2portal.formats.parties import Role
 from rd2portal.formats.planning import series as kinds
 from stammdaten import rules
-from stammdaten.routing import spread
-from stammdaten.storage import chunks
+from stammdaten.keeping.storage import chunks
+from stammdaten.receiving.routing import spread
 from stammdaten.values import Facts
 
 _ABOUT_ONE_RESOURCE = (

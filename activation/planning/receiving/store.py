@@ -23,8 +23,8 @@ from rd2portal.formats.message import Message
 from rd2portal.formats.planning.blocks import on_day
 from rd2portal.formats.planning.series import PLAN
 from rd2portal.formats.planning.values import PlanningDocument, Series
+from stammdaten.keeping.storage import chunks
 from stammdaten.models import PlanningDay
-from stammdaten.storage import chunks
 from stammdaten.values import Facts
 
 _Shares = Mapping[str, Sequence[Series]]  # By resource.

@@ -11,11 +11,10 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from rd2portal.exchange.channels.configuring.advice import warnings_about
+from rd2portal.exchange.channels.configuring.forms import CertificateForm, ChannelForm, MailboxForm
+from rd2portal.exchange.channels.models import Certificate, CertificateQuerySet, Channel, Kind, Mailbox
 from rd2portal.market.admin_base import AuditedAdmin
-
-from .advice import warnings_about
-from .forms import CertificateForm, ChannelForm, MailboxForm
-from .models import Certificate, CertificateQuerySet, Channel, Kind, Mailbox
 
 _Server = TypeVar("_Server", bound=Channel | Mailbox)
 
@@ -26,7 +25,9 @@ class _TestableAdmin(AuditedAdmin[_Server]):
 
     @admin.action(description=_("Verbindung testen"), permissions=["change"])
     def test_connection(self, request: HttpRequest, rows: Iterable[_Server]) -> None:
-        from .diagnosis import check  # Its libraries are slow to load, and every command loads the admin.
+        from rd2portal.exchange.channels.configuring.diagnosis import (
+            check,  # Its libraries are slow to load, and every command loads the admin.
+        )
 
         for row in rows:
             for outcome in check(row, now=timezone.now()):

@@ -4,7 +4,7 @@ from django.apps import AppConfig
 from django.core import checks
 from django.utils.translation import gettext_lazy as _
 
-from .checks import check_openssl, check_openssl_version, check_settings
+from rd2portal.exchange.channels.checks import check_openssl, check_openssl_version, check_settings
 
 
 class ChannelsConfig(AppConfig):

@@ -9,9 +9,9 @@ from cryptography import x509
 from django.conf import settings
 from django.http import HttpRequest
 
-from .models import Certificate, Channel, Kind, Purpose
-from .pem import fingerprint
-from .vault import token_hash
+from rd2portal.exchange.channels.models import Certificate, Channel, Kind, Purpose
+from rd2portal.exchange.channels.smime.pem import fingerprint
+from rd2portal.exchange.channels.vault import token_hash
 
 
 def channels_of_caller(request: HttpRequest, *, now: datetime) -> list[Channel]:

@@ -66,7 +66,7 @@ def check_openssl(**_arguments: object) -> list[checks.CheckMessage]:
 
 
 def check_openssl_version(**_arguments: object) -> list[checks.CheckMessage]:
-    from .cms import outdated_version  # Its libraries are slow to load.
+    from rd2portal.exchange.channels.smime.cms import outdated_version  # Its libraries are slow to load.
 
     if version := outdated_version():
         message = f"S/MIME needs OpenSSL 3 or later, but {settings.OPENSSL} is {version!r}."

@@ -22,8 +22,8 @@ from rd2portal.exchange.channels.names import (
     printable,
     temporary_name,
 )
-from rd2portal.formats.filenames import safe_name
-from rd2portal.formats.parsing import MAX_BYTES
+from rd2portal.formats.files.filenames import safe_name
+from rd2portal.formats.files.parsing import MAX_BYTES
 
 STALE_SECONDS = 3600
 _SYNCS_AT_ONCE = 8

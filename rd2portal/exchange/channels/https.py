@@ -7,17 +7,16 @@ from urllib.parse import urlsplit
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from rd2portal.formats.filenames import safe_name
+from rd2portal.exchange.channels import vault
+from rd2portal.exchange.channels.base import ChannelError, FileFailed, FileRefused, Unreachable
+from rd2portal.exchange.channels.line import tls_context
+from rd2portal.exchange.channels.models import Channel, Purpose
+from rd2portal.exchange.channels.posting import Answer, Poster
+from rd2portal.exchange.channels.smime.envelope import Sealer, as_file
+from rd2portal.exchange.channels.smime.identities import certificate_of
+from rd2portal.exchange.channels.smime.pem import key_file
+from rd2portal.formats.files.filenames import safe_name
 from rd2portal.market.models import Partner
-
-from . import vault
-from .base import ChannelError, FileFailed, FileRefused, Unreachable
-from .envelope import Sealer, as_file
-from .identities import certificate_of
-from .line import tls_context
-from .models import Channel, Purpose
-from .pem import key_file
-from .posting import Answer, Poster
 
 _TAKEN = {200, 201, 202, 204}
 _ABOUT_THE_FILE = {400, 409, 413, 415, 422}

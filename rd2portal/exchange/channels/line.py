@@ -12,8 +12,8 @@ from urllib.parse import SplitResult, unquote, urlsplit
 from django.conf import settings
 from django.utils.translation import gettext_lazy as _
 
-from .base import Unreachable
-from .names import printable
+from rd2portal.exchange.channels.base import Unreachable
+from rd2portal.exchange.channels.names import printable
 
 # A server that keeps sending a byte now and then never trips the socket's timeout.
 TIMEOUTS_PER_CALL = 4

@@ -7,7 +7,7 @@ from pathlib import Path
 from django.conf import settings
 
 from rd2portal.exchange.models import Direction, Document
-from rd2portal.formats.filenames import safe_name
+from rd2portal.formats.files.filenames import safe_name
 
 
 def outbox_of(mp_id: str) -> Path:

@@ -11,8 +11,8 @@ from urllib.parse import quote, urlsplit
 
 from django.utils import timezone
 
-from .base import Unreachable
-from .line import Line, proxy_for
+from rd2portal.exchange.channels.base import Unreachable
+from rd2portal.exchange.channels.line import Line, proxy_for
 
 LONGEST_WAIT = 3600  # Seconds of a Retry-After that are honoured.
 _MOST_READ = 65536

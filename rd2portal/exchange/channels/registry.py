@@ -8,12 +8,11 @@ from django.conf import settings
 from django.utils.module_loading import import_string
 from django.utils.translation import gettext as _
 
+from rd2portal.exchange.channels.base import Sender, Source, SourceRef, Unreachable
+from rd2portal.exchange.channels.folder import FolderSender, FolderSource
+from rd2portal.exchange.channels.models import Channel, Kind, Mailbox
+from rd2portal.exchange.channels.outbox import outbox_of
 from rd2portal.market.models import Partner
-
-from .base import Sender, Source, SourceRef, Unreachable
-from .folder import FolderSender, FolderSource
-from .models import Channel, Kind, Mailbox
-from .outbox import outbox_of
 
 FOLDER = "folder"
 # By name, because their libraries are slow to load and most commands need none of them.

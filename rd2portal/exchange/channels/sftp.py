@@ -12,15 +12,22 @@ import paramiko
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from rd2portal.formats.filenames import safe_name
-from rd2portal.formats.parsing import MAX_BYTES
+from rd2portal.exchange.channels.base import Arrival, FileFailed, Unreachable
+from rd2portal.exchange.channels.models import Channel, Upload
+from rd2portal.exchange.channels.names import (
+    SETTLE_SECONDS,
+    TEMPORARY_PREFIX,
+    arrival_key,
+    is_left_alone,
+    numbered,
+    printable,
+    temporary_name,
+)
+from rd2portal.exchange.channels.smime.envelope import Sealer, arrival_from, as_file
+from rd2portal.exchange.channels.ssh import Denied, SftpSession, is_refusal, remote_path
+from rd2portal.formats.files.filenames import safe_name
+from rd2portal.formats.files.parsing import MAX_BYTES
 from rd2portal.market.models import Partner
-
-from .base import Arrival, FileFailed, Unreachable
-from .envelope import Sealer, arrival_from, as_file
-from .models import Channel, Upload
-from .names import SETTLE_SECONDS, TEMPORARY_PREFIX, arrival_key, is_left_alone, numbered, printable, temporary_name
-from .ssh import Denied, SftpSession, is_refusal, remote_path
 
 _STALE_SECONDS = 24 * 3600  # Long, because it is measured against another machine's clock.
 _BLIND_TRIES = 5  # Names to try in a folder that we cannot look into.

@@ -10,11 +10,11 @@ from django.conf import settings
 from django.utils.translation import gettext as _
 from paramiko.sftp import CMD_CLOSE, CMD_OPENDIR, CMD_READDIR, SFTPError
 
-from . import vault
-from .base import Unreachable
-from .line import Line
-from .models import Channel
-from .names import printable
+from rd2portal.exchange.channels import vault
+from rd2portal.exchange.channels.base import Unreachable
+from rd2portal.exchange.channels.line import Line
+from rd2portal.exchange.channels.models import Channel
+from rd2portal.exchange.channels.names import printable
 
 _KEY_CLASSES: dict[str, type[paramiko.PKey]] = {"ssh-rsa": paramiko.RSAKey, "ssh-ed25519": paramiko.Ed25519Key}
 

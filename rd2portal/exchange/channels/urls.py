@@ -2,7 +2,7 @@
 
 from django.urls import path
 
-from . import views
+from rd2portal.exchange.channels import views
 
 app_name = "channels"
 urlpatterns = [

@@ -10,7 +10,7 @@ from django.conf import settings
 from django.utils.encoding import force_bytes
 from django.utils.translation import gettext as _
 
-from .base import Unreachable
+from rd2portal.exchange.channels.base import Unreachable
 
 
 def _derived(secret_key: str | bytes) -> bytes:

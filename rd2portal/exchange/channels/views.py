@@ -10,12 +10,11 @@ from django.utils.translation import gettext as _
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_POST
 
-from rd2portal.exchange.collecting import store
-from rd2portal.formats.parsing import MAX_BYTES
-
-from .base import Unreachable
-from .callers import channels_of_caller
-from .envelope import arrival_from
+from rd2portal.exchange.channels.base import Unreachable
+from rd2portal.exchange.channels.callers import channels_of_caller
+from rd2portal.exchange.channels.smime.envelope import arrival_from
+from rd2portal.exchange.inbound.collecting import store
+from rd2portal.formats.files.parsing import MAX_BYTES
 
 log = logging.getLogger(__name__)
 

@@ -7,11 +7,11 @@ from typing import Any, TypeVar
 
 from django_stubs_ext import StrOrPromise
 
-from rd2portal.exchange import sending
 from rd2portal.exchange.drafts.base import DraftBase
 from rd2portal.exchange.drafts.flow import Flow, Parcel
 from rd2portal.exchange.drafts.review import Line, Review, Total
 from rd2portal.exchange.models import Document
+from rd2portal.exchange.outbound import sending
 from rd2portal.formats.findings import Finding, weigh
 from rd2portal.market.access import Actor
 from rd2portal.market.audit import Action

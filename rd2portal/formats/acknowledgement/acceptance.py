@@ -6,8 +6,8 @@ It gives the very bytes that the codec would, and declines whatever would need e
 import re
 
 from rd2portal.formats.acknowledgement.values import ACCEPTED, AcknowledgementDocument, Reason
-from rd2portal.formats.lexical import write_instant
-from rd2portal.formats.schemas import codes_of
+from rd2portal.formats.elements.lexical import write_instant
+from rd2portal.formats.schema.schemas import codes_of
 from rd2portal.formats.versions import Version
 
 _PLAIN = (Reason(code=ACCEPTED),)

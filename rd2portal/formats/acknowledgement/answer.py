@@ -6,11 +6,11 @@ from datetime import datetime
 from typing import Any
 
 from rd2portal.formats.acknowledgement.values import ACCEPTED, REJECTED, AcknowledgementDocument, Reason
-from rd2portal.formats.addressing import check_address
+from rd2portal.formats.elements.addressing import check_address
+from rd2portal.formats.elements.header import Header
 from rd2portal.formats.findings import Finding
-from rd2portal.formats.header import Header
 from rd2portal.formats.parties import Party
-from rd2portal.formats.schemas import codes_of
+from rd2portal.formats.schema.schemas import codes_of
 from rd2portal.formats.versions import ACKNOWLEDGEMENT, Version, require
 
 MAX_ID, MAX_VERSION, MAX_FILE_NAME, MAX_TEXT = 35, 999, 150, 512

@@ -5,8 +5,8 @@ from datetime import UTC, datetime
 from lxml import etree
 
 from rd2portal.formats.acknowledgement.values import ACCEPTED, REJECTED, AcknowledgementDocument, Reason
-from rd2portal.formats.header import Header
-from rd2portal.formats.layouts import value_of
+from rd2portal.formats.elements.header import Header
+from rd2portal.formats.elements.layouts import value_of
 
 _UNKNOWN_TIME = datetime.fromtimestamp(0, UTC)
 

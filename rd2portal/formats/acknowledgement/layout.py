@@ -6,12 +6,12 @@ from lxml import etree
 
 from rd2portal.formats.acknowledgement.acceptance import write_acceptance
 from rd2portal.formats.acknowledgement.values import AcknowledgementDocument, IntervalError, Reason, SeriesRejection
-from rd2portal.formats.codec import Codec, Constant, Element, Value, scalar
+from rd2portal.formats.elements.codec import Codec, Constant, Element, Value, scalar
+from rd2portal.formats.elements.kinds import INSTANT, INTEGER, STRING, Kind, code
+from rd2portal.formats.elements.lexical import read_period
 from rd2portal.formats.findings import FieldPath
-from rd2portal.formats.kinds import INSTANT, INTEGER, STRING, Kind, code
-from rd2portal.formats.lexical import read_period
 from rd2portal.formats.parties import Party
-from rd2portal.formats.schemas import codes_of
+from rd2portal.formats.schema.schemas import codes_of
 from rd2portal.formats.versions import VERSION_ATTRIBUTE, Version
 
 

@@ -9,7 +9,7 @@ from rd2portal.formats.acknowledgement.steps import UNVERSIONED_TYPES, steps
 from rd2portal.formats.acknowledgement.values import ACCEPTED, REJECTED, SYNTAX_ERROR, AcknowledgementDocument
 from rd2portal.formats.codes import DOCUMENT_TYPES, ROLES, label
 from rd2portal.formats.findings import Finding, Severity, rule
-from rd2portal.formats.schemas import codes_of
+from rd2portal.formats.schema.schemas import codes_of
 from rd2portal.formats.text import Text
 from rd2portal.formats.versions import Version
 

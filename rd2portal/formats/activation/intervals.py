@@ -12,11 +12,11 @@ from typing import Any
 from lxml import etree
 
 from rd2portal.formats.activation.values import IntervalReason
-from rd2portal.formats.codec import INEXPRESSIBLE, Codec, Constant, Element, Misfit, Reader
+from rd2portal.formats.elements.codec import INEXPRESSIBLE, Codec, Constant, Element, Misfit, Reader
+from rd2portal.formats.elements.kinds import decimal
+from rd2portal.formats.elements.layouts import local_name
+from rd2portal.formats.elements.places import index_of
 from rd2portal.formats.findings import FieldPath
-from rd2portal.formats.kinds import decimal
-from rd2portal.formats.layouts import local_name
-from rd2portal.formats.places import index_of
 
 _BEFORE_INTERVALS = 2  # TimeInterval and Resolution
 _BEFORE_REASONS = 2  # Pos and Qty

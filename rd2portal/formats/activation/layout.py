@@ -4,11 +4,11 @@ from functools import cache
 
 from rd2portal.formats.activation.intervals import IntervalCodec, Intervals
 from rd2portal.formats.activation.values import ActivationDocument, ActivationSeries, Reason, Schedule
-from rd2portal.formats.codec import Constant, Element, Value, scalar
-from rd2portal.formats.kinds import INSTANT, INTEGER, STRING, TOKEN, Kind, code
-from rd2portal.formats.lexical import read_period, write_period
+from rd2portal.formats.elements.codec import Constant, Element, Value, scalar
+from rd2portal.formats.elements.kinds import INSTANT, INTEGER, STRING, TOKEN, Kind, code
+from rd2portal.formats.elements.lexical import read_period, write_period
 from rd2portal.formats.parties import Origin, Party
-from rd2portal.formats.schemas import codes_of, namespace_of
+from rd2portal.formats.schema.schemas import codes_of, namespace_of
 from rd2portal.formats.versions import VERSION_ATTRIBUTE, Version
 
 PERIOD = Kind(read_period, write_period)

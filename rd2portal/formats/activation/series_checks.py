@@ -9,10 +9,10 @@ from rd2portal.formats.activation.values import ActivationDocument, ActivationSe
 from rd2portal.formats.codes import label
 from rd2portal.formats.common_rules import IDENTIFIER, check_party
 from rd2portal.formats.days import QUARTER_HOUR, Period, german_day, quarter_hour_text
+from rd2portal.formats.elements.layouts import RESOURCE_ID
+from rd2portal.formats.elements.lexical import write_period
 from rd2portal.formats.findings import FieldPath, Finding, Rule
 from rd2portal.formats.identifiers import resource_id_fault
-from rd2portal.formats.layouts import RESOURCE_ID
-from rd2portal.formats.lexical import write_period
 from rd2portal.formats.text import Text
 
 _THREE_DECIMALS = Decimal("0.001")

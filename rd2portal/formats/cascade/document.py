@@ -7,11 +7,11 @@ from lxml import etree
 
 from rd2portal.formats import versions
 from rd2portal.formats.cascade.values import CascadeDocument, Change, Point, ReachabilityDocument, Reference
-from rd2portal.formats.codec import Codec, Constant, Element, Value, scalar
-from rd2portal.formats.kinds import INSTANT, INTEGER, STRING, TOKEN, Kind, decimal
-from rd2portal.formats.lexical import read_instant
+from rd2portal.formats.elements.codec import Codec, Constant, Element, Value, scalar
+from rd2portal.formats.elements.kinds import INSTANT, INTEGER, STRING, TOKEN, Kind, decimal
+from rd2portal.formats.elements.lexical import read_instant
 from rd2portal.formats.parties import Party
-from rd2portal.formats.schemas import namespace_of
+from rd2portal.formats.schema.schemas import namespace_of
 from rd2portal.formats.versions import Version
 
 

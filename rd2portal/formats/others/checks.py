@@ -11,10 +11,10 @@ from lxml import etree
 from rd2portal.formats import versions
 from rd2portal.formats.common_rules import IDENTIFIER
 from rd2portal.formats.days import QUARTER_HOUR, Period
+from rd2portal.formats.elements.layouts import LAYOUTS, parts, value_of
+from rd2portal.formats.elements.lexical import write_period
 from rd2portal.formats.findings import Finding
 from rd2portal.formats.identifiers import resource_id_fault
-from rd2portal.formats.layouts import LAYOUTS, parts, value_of
-from rd2portal.formats.lexical import write_period
 from rd2portal.formats.others import rules
 from rd2portal.formats.others.notes import check_notes
 from rd2portal.formats.others.step_checks import check_step

@@ -5,16 +5,16 @@ from datetime import datetime
 from lxml import etree
 
 from rd2portal.formats import versions
-from rd2portal.formats.addressing import check_address
-from rd2portal.formats.codec import INEXPRESSIBLE, UNREADABLE
 from rd2portal.formats.days import Period
+from rd2portal.formats.elements.addressing import check_address
+from rd2portal.formats.elements.codec import INEXPRESSIBLE, UNREADABLE
+from rd2portal.formats.elements.header import read_header
+from rd2portal.formats.elements.layouts import LAYOUTS, leading, local_name, parts, value_of
+from rd2portal.formats.elements.lexical import read_instant, write_instant
+from rd2portal.formats.elements.places import index_of
 from rd2portal.formats.findings import FieldPath, FindingsError, NotExpressible
-from rd2portal.formats.header import read_header
-from rd2portal.formats.layouts import LAYOUTS, leading, local_name, parts, value_of
-from rd2portal.formats.lexical import read_instant, write_instant
 from rd2portal.formats.others.values import COMMUNICATION_TEST, OtherDocument, Series
-from rd2portal.formats.places import index_of
-from rd2portal.formats.schemas import namespace_of
+from rd2portal.formats.schema.schemas import namespace_of
 from rd2portal.formats.versions import Version
 
 _HEADER_FIELDS = ("document_id", "version", "document_type", "created_at", "period")

@@ -6,11 +6,11 @@ from functools import partial
 from lxml import etree
 
 from rd2portal.formats import versions
+from rd2portal.formats.elements.layouts import LAYOUTS, leading, value_of
+from rd2portal.formats.elements.places import path_of, resource_at
 from rd2portal.formats.findings import Finding, Rule, Severity, rule
-from rd2portal.formats.layouts import LAYOUTS, leading, value_of
 from rd2portal.formats.others.rules import CASCADE_XSD, CONSTRAINT_XSD, COSTS_XSD, OUTAGE_XSD, PLANNING_XSD
-from rd2portal.formats.places import path_of, resource_at
-from rd2portal.formats.schemas import namespace_of
+from rd2portal.formats.schema.schemas import namespace_of
 from rd2portal.formats.versions import Version
 
 _note = partial(rule, code="Z16", severity=Severity.WARNING)

@@ -8,9 +8,9 @@ from lxml import etree
 
 from rd2portal.formats import versions
 from rd2portal.formats.codes import DOCUMENT_TYPES, ROLE_ABBREVIATIONS, label
+from rd2portal.formats.elements.layouts import LAYOUTS, leading, value_of
 from rd2portal.formats.findings import Finding, Severity, rule
 from rd2portal.formats.identifiers import resource_kind
-from rd2portal.formats.layouts import LAYOUTS, leading, value_of
 from rd2portal.formats.others.steps import OUTAGE_CODES, SERIES, Step, find_steps
 from rd2portal.formats.others.values import OtherDocument
 from rd2portal.formats.text import Text

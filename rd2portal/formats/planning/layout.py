@@ -11,15 +11,15 @@ from lxml import etree
 
 from rd2portal.formats import versions
 from rd2portal.formats.activation.layout import EIC, PERIOD
-from rd2portal.formats.codec import Constant, Element, Value, scalar
 from rd2portal.formats.days import QUARTER_HOUR, Period
-from rd2portal.formats.kinds import INSTANT, INTEGER, STRING, TOKEN, Kind
-from rd2portal.formats.layouts import LAYOUTS
-from rd2portal.formats.lexical import read_instant
+from rd2portal.formats.elements.codec import Constant, Element, Value, scalar
+from rd2portal.formats.elements.kinds import INSTANT, INTEGER, STRING, TOKEN, Kind
+from rd2portal.formats.elements.layouts import LAYOUTS
+from rd2portal.formats.elements.lexical import read_instant
 from rd2portal.formats.parties import Origin, Party
 from rd2portal.formats.planning.points import Points, PointsCodec
 from rd2portal.formats.planning.values import MINUTE, GridElement, PlanningDocument, Series
-from rd2portal.formats.schemas import namespace_of
+from rd2portal.formats.schema.schemas import namespace_of
 from rd2portal.formats.versions import VERSION_ATTRIBUTE, Version
 
 _NATIONAL = Constant("codingScheme", "NDE")

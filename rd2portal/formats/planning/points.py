@@ -7,9 +7,9 @@ from typing import Any
 
 from lxml import etree
 
-from rd2portal.formats.codec import INEXPRESSIBLE, Codec, Element, Misfit, Reader
+from rd2portal.formats.elements.codec import INEXPRESSIBLE, Codec, Element, Misfit, Reader
+from rd2portal.formats.elements.kinds import decimal
 from rd2portal.formats.findings import FieldPath
-from rd2portal.formats.kinds import decimal
 
 _IN_ORDER = [str(position) for position in range(1, 101)]
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from functools import cache
 
-from rd2portal.formats.codec import ITEM, Codec, Constant, Element, Value, scalar
-from rd2portal.formats.kinds import DAY, INSTANT, INTEGER, STRING, YES_NO, Kind, code, decimal
+from rd2portal.formats.elements.codec import ITEM, Codec, Constant, Element, Value, scalar
+from rd2portal.formats.elements.kinds import DAY, INSTANT, INTEGER, STRING, YES_NO, Kind, code, decimal
 from rd2portal.formats.parties import Origin, Party
-from rd2portal.formats.schemas import codes_of, namespace_of
+from rd2portal.formats.schema.schemas import codes_of, namespace_of
 from rd2portal.formats.stammdaten import values
 from rd2portal.formats.stammdaten.labels import describe
 from rd2portal.formats.versions import VERSION_ATTRIBUTE, Version

@@ -6,7 +6,7 @@ from functools import cache
 
 from rd2portal.formats.codes import ROLE_ABBREVIATIONS
 from rd2portal.formats.parties import Role
-from rd2portal.formats.schemas import codes_of
+from rd2portal.formats.schema.schemas import codes_of
 from rd2portal.formats.stammdaten.changes import FaultyTable, changes_of
 from rd2portal.formats.stammdaten.codes import AGGREGATES, BALANCE_GROUPS, CHANGE, CREATE, END, ENRICHED, REDUCED
 from rd2portal.formats.stammdaten.values import MasterDataDocument

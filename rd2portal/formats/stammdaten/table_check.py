@@ -8,9 +8,9 @@ from typing import Any
 from lxml import etree
 
 from rd2portal.formats import versions
-from rd2portal.formats.codec import is_absent
 from rd2portal.formats.codes import DOCUMENT_TYPES, ROLE_ABBREVIATIONS, label
 from rd2portal.formats.days import german_day, midnight
+from rd2portal.formats.elements.codec import is_absent
 from rd2portal.formats.findings import FieldPath, Finding, Rule
 from rd2portal.formats.parties import Origin
 from rd2portal.formats.stammdaten import codes, rules

@@ -12,8 +12,8 @@ from functools import cache, lru_cache
 from typing import Any, TypeVar
 
 from rd2portal.formats import versions
-from rd2portal.formats.codec import is_absent
 from rd2portal.formats.days import german_day
+from rd2portal.formats.elements.codec import is_absent
 from rd2portal.formats.findings import FieldPath
 from rd2portal.formats.stammdaten import codes
 from rd2portal.formats.stammdaten.changes import FaultyTable, changes_of

@@ -14,10 +14,12 @@ from rest_framework.exceptions import ParseError, ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from rd2portal.exchange import actions, collecting, sending
-from rd2portal.exchange.chain import chain_of
+from rd2portal.exchange import actions
 from rd2portal.exchange.channels.base import Arrival
+from rd2portal.exchange.forwarding.chain import chain_of
+from rd2portal.exchange.inbound import collecting
 from rd2portal.exchange.models import Document
+from rd2portal.exchange.outbound import sending
 from rd2portal.formats import message, versions
 from rd2portal.market.directory import Directory
 from rd2portal.market.errors import NotConformant, Refused

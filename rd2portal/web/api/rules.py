@@ -12,7 +12,7 @@ from rest_framework.response import Response
 from rd2portal.formats.findings import Severity
 from rd2portal.web.api.paging import ListQuery
 from rd2portal.web.api.views import Collection
-from rd2portal.web.rules import catalogue_in_force
+from rd2portal.web.pages.rules import catalogue_in_force
 
 _SEVERITIES = [severity.value for severity in Severity]
 

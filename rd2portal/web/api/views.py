@@ -14,7 +14,7 @@ from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 from rest_framework.views import APIView
 
-from rd2portal.formats.unpacking import MAX_BYTES
+from rd2portal.formats.files.unpacking import MAX_BYTES
 from rd2portal.market.access import Actor, Right
 from rd2portal.web.api import idempotency, limits
 from rd2portal.web.api.callers import Caller

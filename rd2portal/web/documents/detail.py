@@ -12,18 +12,19 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
-from rd2portal.exchange import actions, outcome, stopping
-from rd2portal.exchange.chain import Hop, chain_of
-from rd2portal.exchange.comtest import round_trip
+from rd2portal.exchange import actions, outcome
 from rd2portal.exchange.drafts import approval
+from rd2portal.exchange.forwarding.chain import Hop, chain_of
 from rd2portal.exchange.models import Direction, Document, Link, Status
+from rd2portal.exchange.outbound import stopping
+from rd2portal.exchange.outbound.comtest import round_trip
 from rd2portal.formats.days import german_day
 from rd2portal.formats.findings import Unreadable
 from rd2portal.formats.message import open_message
 from rd2portal.market.access import Actor
 from rd2portal.market.models import Contact
-from rd2portal.web import corrections, exports, registry
-from rd2portal.web.documents import wording
+from rd2portal.web import exports, registry
+from rd2portal.web.documents import corrections, wording
 from rd2portal.web.documents.listing import CONFIRMATIONS
 from rd2portal.web.documents.source import excerpt
 from rd2portal.web.views import ActionView, ObjectMixin, ObjectPage, positive_number

@@ -19,7 +19,7 @@ from django.utils.translation import gettext_lazy
 from rd2portal.exchange.models import Document
 from rd2portal.exchange.retention import entry_name
 from rd2portal.formats.days import BERLIN, day_bounds, german_day
-from rd2portal.formats.filenames import safe_name
+from rd2portal.formats.files.filenames import safe_name
 from rd2portal.formats.versions import ACKNOWLEDGEMENT, STAMMDATEN
 from rd2portal.market.access import Actor
 from rd2portal.web import exports

@@ -9,10 +9,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from rd2portal.exchange import collecting, sending
+from rd2portal.exchange.inbound import collecting
+from rd2portal.exchange.outbound import sending
+from rd2portal.formats.files.unpacking import MAX_BYTES
 from rd2portal.formats.findings import FindingsError, Unreadable
 from rd2portal.formats.message import check, open_message
-from rd2portal.formats.unpacking import MAX_BYTES
 from rd2portal.market.access import Actor
 from rd2portal.market.directory import Directory
 from rd2portal.market.errors import Refused

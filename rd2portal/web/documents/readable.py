@@ -13,7 +13,7 @@ from lxml import etree
 
 from rd2portal.exchange.models import Document
 from rd2portal.formats import versions
-from rd2portal.formats.layouts import leading, parts, value_of
+from rd2portal.formats.elements.layouts import leading, parts, value_of
 from rd2portal.formats.message import Message
 from rd2portal.formats.others.values import Series
 from rd2portal.market.access import Actor

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from django.utils.html import escape
 from django.utils.safestring import SafeString, mark_safe
 
+from rd2portal.formats.files.parsing import as_text
 from rd2portal.formats.findings import Finding
-from rd2portal.formats.parsing import as_text
 
 WINDOW = 600  # Lines; an order with its schedule fits.
 MAX_FINDINGS = 200

@@ -60,7 +60,7 @@ class _ChannelStep(StepPage):
         return reverse("firstrun:channel") + (f"?partner={self.partner.pk}" if self.partner else "")
 
     def test(self, *rows: Channel | Mailbox) -> bool:
-        from rd2portal.exchange.channels.diagnosis import check  # Its libraries are slow to load.
+        from rd2portal.exchange.channels.configuring.diagnosis import check  # Its libraries are slow to load.
 
         outcomes = [outcome for row in rows for outcome in check(row, now=timezone.now())]
         for outcome in outcomes:

@@ -14,9 +14,9 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from rd2portal.exchange import comtest
 from rd2portal.exchange.channels.models import Kind
 from rd2portal.exchange.models import Direction, Document
+from rd2portal.exchange.outbound import comtest
 from rd2portal.formats.codes import DOCUMENT_TYPES
 from rd2portal.formats.others.values import COMMUNICATION_TEST
 from rd2portal.market.access import Right

@@ -18,7 +18,7 @@ from rd2portal.formats.days import german_day
 from rd2portal.market.wording import say
 from rd2portal.web import display, units
 from rd2portal.web.forms import in_unit, parse_decimal
-from rd2portal.web.sheets.grid import Numeric
+from rd2portal.web.sheets.reading.grid import Numeric
 
 UNCALCULATED = "#FORMEL!"
 _EXCEL_ERROR = re.compile(r"#(N/A|NV|NAME\?|DIV/0!|[A-ZÜ]{3,9}!|#{3,})")

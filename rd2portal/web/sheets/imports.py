@@ -11,9 +11,10 @@ from django.utils.translation import gettext as _
 from rd2portal.market.access import Actor
 from rd2portal.market.errors import Outdated, Refused
 from rd2portal.market.models import Partner
-from rd2portal.web.sheets import limits, mapping, work
+from rd2portal.web.sheets import mapping, work
 from rd2portal.web.sheets.importers import Importer
 from rd2portal.web.sheets.models import Import, State
+from rd2portal.web.sheets.reading import limits
 from rd2portal.web.sheets.table import Choice
 
 

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from rd2portal.formats.days import BERLIN
 from rd2portal.web.sheets.cells import BadCell, CellType, Day, Text, quoted
-from rd2portal.web.sheets.grid import Numeric
+from rd2portal.web.sheets.reading.grid import Numeric
 
 _WITH_OFFSET = re.compile(r"2\d{3}-\d\d-\d\d[T ][\d:.]+(Z|[+-]\d\d:?\d\d)", re.ASCII)
 _WITH_DAY = re.compile(r"(\d\d?\. ?\d\d?\. ?\d{2,4}|\d{4}-\d\d-\d\d)(?:,? |T|$)(.*)", re.ASCII)

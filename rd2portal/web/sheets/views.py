@@ -15,12 +15,13 @@ from rd2portal.formats.days import german_day
 from rd2portal.market.access import Right
 from rd2portal.market.errors import Outdated
 from rd2portal.web import exports
-from rd2portal.web.sheets import imports, limits
+from rd2portal.web.sheets import imports
 from rd2portal.web.sheets.downloads import download
 from rd2portal.web.sheets.forms import ExportForm, HeadingsForm, UploadForm
 from rd2portal.web.sheets.importers import Importer, Scope, importers
 from rd2portal.web.sheets.models import Import, State
 from rd2portal.web.sheets.progress import percent_of
+from rd2portal.web.sheets.reading import limits
 from rd2portal.web.sheets.table import Question
 from rd2portal.web.views import ActionView, FormPage, ObjectMixin, ObjectPage, Page, PortalView
 

@@ -69,7 +69,7 @@ def run(import_id: int) -> None:
 
 
 def _work_on(job: Import) -> None:
-    from rd2portal.web.sheets.reader import read_table  # Late: openpyxl is slow to load, and seldom needed.
+    from rd2portal.web.sheets.reading.reader import read_table  # Late: openpyxl is slow to load, and seldom needed.
 
     scope = Scope(actor=Actor.for_user(job.user), owner=job.owner, now=timezone.now())
     choices = mapping.choices_for(job.importer, job.owner_id)

@@ -13,9 +13,10 @@ from django.template.response import TemplateResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from rd2portal.exchange.channels import pem, vault
+from rd2portal.exchange.channels import vault
 from rd2portal.exchange.channels.base import ChannelError
-from rd2portal.exchange.channels.forms import plain_url
+from rd2portal.exchange.channels.configuring.forms import plain_url
+from rd2portal.exchange.channels.smime import pem
 from rd2portal.market.admin_base import AuditedAdmin, log_saved, register_read_only, stored_state
 from rd2portal.market.models import Partner
 from rd2portal.web.webhooks import delivery, events

@@ -10,7 +10,8 @@ from django.utils.translation import gettext as _
 
 from rd2portal.market import notices
 from rd2portal.market.access import Actor
-from rd2portal.web import alerts, display, registry
+from rd2portal.web import display, registry
+from rd2portal.web.mailing import alerts
 from rd2portal.web.webhooks.models import Webhook
 
 

@@ -6,12 +6,12 @@ from itertools import count
 
 import pytest
 
-from activation import drafts, followups, release
+from activation.composing import drafts, followups, release
 from activation.measures import Measure, between, instant_on
 from activation.models import Activation, OrderedSpan
 from activation.pages.clock import span
-from stammdaten import drafts as master_drafts
-from stammdaten.release import send_drafts
+from stammdaten.composing import drafts as master_drafts
+from stammdaten.composing.release import send_drafts
 from tests.activation.conftest import NOW, WIND, Office
 from tests.builders import parties
 from tests.builders.acknowledgement import ack

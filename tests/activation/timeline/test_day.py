@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import pytest
 
-from activation import drafts, followups, release
+from activation.composing import drafts, followups, release
 from activation.measures import Measure, apply
 from activation.models import Activation, OrderedSpan
 from activation.timeline.reading import of_day

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
 from lxml import etree
 
-from activation import drafts
+from activation.composing import drafts
 from activation.measures import Measure
 from activation.models import Activation, OrderedSpan
 from rd2portal.formats.days import QUARTER_HOUR, midnight

@@ -4,8 +4,9 @@ from uuid import uuid4
 
 import pytest
 
-from rd2portal.exchange.channels import pem, sftp, vault
+from rd2portal.exchange.channels import sftp, vault
 from rd2portal.exchange.channels.models import Channel, Kind, Mailbox
+from rd2portal.exchange.channels.smime import pem
 from tests.exchange.channels import servers
 from tests.exchange.channels.pki import identity
 from tests.exchange.channels.steps import OUR_ADDRESS, THEIR_ADDRESS, THEIR_TOKEN, TOKEN

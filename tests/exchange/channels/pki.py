@@ -15,8 +15,9 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import rsa
 
-from rd2portal.exchange.channels import pem, vault
+from rd2portal.exchange.channels import vault
 from rd2portal.exchange.channels.models import Certificate, Purpose
+from rd2portal.exchange.channels.smime import pem
 from tests.services import program
 
 

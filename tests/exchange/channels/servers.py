@@ -21,7 +21,7 @@ from aiosmtpd.controller import Controller
 from aiosmtpd.smtp import AuthResult
 from cryptography.hazmat.primitives.asymmetric import ec, ed25519
 
-from rd2portal.exchange.channels import pem
+from rd2portal.exchange.channels.smime import pem
 from tests.exchange.channels.pki import identity
 from tests.services import free_port, program
 

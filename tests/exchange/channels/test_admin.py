@@ -5,8 +5,9 @@ from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 from django.contrib.admin.models import LogEntry
 
-from rd2portal.exchange.channels import pem, vault
+from rd2portal.exchange.channels import vault
 from rd2portal.exchange.channels.models import Certificate, Channel, Mailbox
+from rd2portal.exchange.channels.smime import pem
 from rd2portal.market.models import AuditEntry
 from tests.exchange.channels import servers
 from tests.exchange.channels.pki import identity

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 from django.utils import timezone
 
-from rd2portal.exchange.channels.envelope import Sealer, unseal
 from rd2portal.exchange.channels.models import Channel
+from rd2portal.exchange.channels.smime.envelope import Sealer, unseal
 from tests.exchange.channels.pki import Identity
 from tests.exchange.channels.steps import XML
 from tests.services import program

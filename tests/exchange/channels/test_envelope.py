@@ -9,10 +9,10 @@ from django.utils import timezone
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rd2portal.exchange.channels import envelope as module
 from rd2portal.exchange.channels.base import Unreachable
-from rd2portal.exchange.channels.envelope import Sealer, mail_name, unseal
 from rd2portal.exchange.channels.models import Certificate, Channel, Cipher
+from rd2portal.exchange.channels.smime import envelope as module
+from rd2portal.exchange.channels.smime.envelope import Sealer, mail_name, unseal
 from rd2portal.formats.message import write
 from tests.builders.activation import order
 from tests.exchange.channels.pki import attachments, cms, encrypted, envelope, identity, opened, signed

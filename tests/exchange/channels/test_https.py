@@ -1,7 +1,7 @@
 import pytest
 
 from rd2portal.exchange.channels.base import FileRefused, Unreachable
-from rd2portal.exchange.channels.diagnosis import check_channel
+from rd2portal.exchange.channels.configuring.diagnosis import check_channel
 from rd2portal.exchange.channels.registry import sender_for
 from tests.exchange.channels import servers
 from tests.exchange.channels.pki import identity, opened

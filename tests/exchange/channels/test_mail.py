@@ -4,10 +4,10 @@ from email import message_from_bytes
 import pytest
 from django.utils import timezone
 
-from rd2portal.exchange.channels import imap as imap_module
 from rd2portal.exchange.channels import vault
 from rd2portal.exchange.channels.base import FileFailed, FileRefused, Unreachable
-from rd2portal.exchange.channels.diagnosis import check_channel, check_mailbox
+from rd2portal.exchange.channels.configuring.diagnosis import check_channel, check_mailbox
+from rd2portal.exchange.channels.mail import imap as imap_module
 from rd2portal.exchange.channels.models import Certificate
 from rd2portal.exchange.channels.registry import sender_for
 from tests.exchange.channels import servers

@@ -8,9 +8,9 @@ from urllib.parse import parse_qs
 import pytest
 from aiosmtpd.smtp import SMTP
 
-from rd2portal.exchange.channels import imap as imap_module
 from rd2portal.exchange.channels import vault
 from rd2portal.exchange.channels.base import FileFailed, FileRefused
+from rd2portal.exchange.channels.mail import imap as imap_module
 from rd2portal.exchange.channels.models import Mailbox
 from rd2portal.exchange.channels.registry import sender_for
 from tests.exchange.channels import servers

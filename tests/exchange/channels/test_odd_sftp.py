@@ -8,7 +8,7 @@ import pytest
 from paramiko.sftp import CMD_CLOSE
 
 from rd2portal.exchange.channels.base import FileFailed, Unreachable
-from rd2portal.exchange.channels.diagnosis import check_channel
+from rd2portal.exchange.channels.configuring.diagnosis import check_channel
 from rd2portal.exchange.channels.models import Certificate, Upload
 from rd2portal.exchange.channels.registry import sender_for
 from tests.exchange.channels import servers

@@ -7,7 +7,7 @@ import pytest
 from django.utils import timezone
 
 from rd2portal.exchange import actions
-from rd2portal.exchange.collecting import store
+from rd2portal.exchange.inbound.collecting import store
 from rd2portal.exchange.models import Document, Status
 from rd2portal.market.errors import Refused
 from tests.exchange.channels.pki import envelope, identity

@@ -7,10 +7,11 @@ import paramiko
 import pytest
 from cryptography.hazmat.primitives.asymmetric import ed25519
 
-from rd2portal.exchange.channels import pem, sftp, vault
+from rd2portal.exchange.channels import sftp, vault
 from rd2portal.exchange.channels.base import Unreachable
-from rd2portal.exchange.channels.diagnosis import check_channel
+from rd2portal.exchange.channels.configuring.diagnosis import check_channel
 from rd2portal.exchange.channels.registry import sender_for
+from rd2portal.exchange.channels.smime import pem
 from rd2portal.formats.message import write
 from tests.builders.activation import order
 from tests.exchange.channels import servers

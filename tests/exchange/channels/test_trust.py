@@ -9,8 +9,8 @@ from django.apps import apps
 from django.core import checks
 from django.utils import timezone
 
-from rd2portal.exchange.channels.advice import warnings_about
 from rd2portal.exchange.channels.base import Unreachable
+from rd2portal.exchange.channels.configuring.advice import warnings_about
 from rd2portal.exchange.channels.models import Certificate, Channel, Kind
 from tests.exchange.channels import servers
 from tests.exchange.channels.pki import encrypted, envelope, identity, key_usage, opened, signed

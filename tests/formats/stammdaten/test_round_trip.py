@@ -11,7 +11,7 @@ from rd2portal.formats import versions
 from rd2portal.formats.findings import NotExpressible
 from rd2portal.formats.message import open_message, write
 from rd2portal.formats.parties import Origin
-from rd2portal.formats.schemas import XS, codes_of
+from rd2portal.formats.schema.schemas import XS, codes_of
 from rd2portal.formats.stammdaten import codes, values
 from rd2portal.formats.stammdaten.layout import fields_lacking
 from tests.builders.parties import ANB, BKV, LF, LF2, NB2, resource_id

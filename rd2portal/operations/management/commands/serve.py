@@ -10,11 +10,11 @@ from django.core.wsgi import get_wsgi_application
 from django.db import connection
 from django.utils import timezone
 
-from rd2portal.formats.parsing import MAX_BYTES
+from rd2portal.formats.files.parsing import MAX_BYTES
 from rd2portal.operations import services
 from rd2portal.operations.embedded import worker_and_scheduler
-from rd2portal.web import watchdog
 from rd2portal.web.firstrun import links
+from rd2portal.web.mailing import watchdog
 
 _OWN_MACHINE = "http://127.0.0.1:8000"  # RD2_BASE_URL when it is not set.
 

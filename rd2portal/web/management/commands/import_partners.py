@@ -8,9 +8,9 @@ from django.utils import timezone, translation
 
 from rd2portal.market.access import COMMAND_LINE
 from rd2portal.web.sheets import mapping, partners
-from rd2portal.web.sheets.limits import MAX_BYTES
 from rd2portal.web.sheets.outcome import Outcome
-from rd2portal.web.sheets.reader import read_table
+from rd2portal.web.sheets.reading.limits import MAX_BYTES
+from rd2portal.web.sheets.reading.reader import read_table
 
 
 class Command(BaseCommand):

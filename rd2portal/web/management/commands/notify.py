@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management.base import BaseCommand
 from django.utils import timezone
 
-from rd2portal.web import alerts
+from rd2portal.web.mailing import alerts
 
 
 class Command(BaseCommand):

@@ -1,0 +1,1 @@
+"""What is held against the stored data, for what comes in and what goes out alike."""

@@ -1,0 +1,1 @@
+"""Carrying out an order for a cluster or control group through its members."""

@@ -1,0 +1,1 @@
+"""What an administrator enters for a channel, and is told about it."""

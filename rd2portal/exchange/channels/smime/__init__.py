@@ -1,0 +1,1 @@
+"""Signing and encrypting e-mail, and the certificates for it."""

@@ -1,0 +1,1 @@
+"""Passing documents on, and knowing who has which version and what became of it."""

@@ -1,0 +1,1 @@
+"""From a file at a source to its verdict."""

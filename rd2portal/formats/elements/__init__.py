@@ -1,0 +1,1 @@
+"""Where the formats keep their values in XML, and how they spell them."""

@@ -1,0 +1,1 @@
+"""A file before it is a document: unpacking, parsing, naming, and telling a repeat."""

@@ -1,0 +1,1 @@
+"""Who asks the watchers and sends the e-mail notices."""

@@ -1,0 +1,1 @@
+"""A clerk's own reports, from the draft to the document."""

@@ -1,0 +1,1 @@
+"""From a resource's reports to what holds on each day, without the database."""

@@ -1,0 +1,1 @@
+"""Storing reports, and the states that follow from them."""
