@@ -95,10 +95,14 @@ def store(entries: Sequence[Row]) -> None:
     for answer in others:
         if answer.order and answer.order.addressee != answer.author:  # It has taken the resource over.
             Activation.objects.filter(pk=answer.order_id).update(addressee=answer.author)
-    settle(*others)
+    settle_all(others)
 
 
-def settle(*activations: Activation, travelled: bool = False) -> None:
+def settle(activation: Activation) -> None:
+    settle_all([activation])
+
+
+def settle_all(activations: Iterable[Activation], *, travelled: bool = False) -> None:
     """Work out anew the flags and the timelines of all that concerns these activations' resources and days.
 
     With `travelled`, the ledger is first asked how far these have come.
@@ -128,7 +132,7 @@ def settle(*activations: Activation, travelled: bool = False) -> None:
 
 
 def status_changed(document: Document) -> None:
-    settle(*Activation.objects.filter(document=document), travelled=True)
+    settle_all(Activation.objects.filter(document=document), travelled=True)
 
 
 def outcomes_changed(documents: list[Document]) -> None:
@@ -136,7 +140,7 @@ def outcomes_changed(documents: list[Document]) -> None:
     for chunk in chunks(document for document in documents if document.format == ACTIVATION):
         rejected = [document.pk for document in chunk if outcome.of(document) == outcome.Outcome.REJECTED]
         requests = Activation.objects.filter(document__in=chunk, document_type=codes.ORDER, status=codes.ORDERED)
-        settle(*requests.filter(Q(arrived_at=None) | Q(document__in=rejected)), travelled=True)
+        settle_all(requests.filter(Q(arrived_at=None) | Q(document__in=rejected)), travelled=True)
 
 
 def _ends_what_is_over(draft: Draft | None, ends_at: datetime | None, document: Document) -> bool:

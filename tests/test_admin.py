@@ -41,6 +41,13 @@ def test_every_model_is_in_the_admin():
     assert ours - set(admin.site._registry) == set()
 
 
+def test_the_page_of_each_app_that_the_first_release_had_still_opens(root):
+    released = "market exchange channels web sheets acknowledgements bahnstrom stammdaten activation auth mfa api"
+    released += " socialaccount"
+
+    assert {root.get(f"/admin/{label}/").status_code for label in released.split()} == {200}
+
+
 def test_every_list_and_row_opens_with_few_queries_and_only_settings_can_be_changed(demo):
     client, changeable = client_of(User.objects.get(username="admin")), set()
 

@@ -54,8 +54,8 @@ class ActivationFilter(DraftFilter):
     def by_outcome(self, rows: Any, _name: str, wanted: str) -> QuerySet[Any]:
         return rows.filter(outcome.among([wanted], "document__"))
 
-    def only_open(self, rows: Any, _name: str, _ticked: bool) -> QuerySet[Any]:
-        return rows.awaiting_response(display.today())
+    def only_open(self, rows: Any, _name: str, ticked: bool) -> QuerySet[Any]:
+        return rows.awaiting_response(display.today()) if ticked else rows
 
     def only_not_passed_on(self, rows: Any, _name: str, _ticked: bool) -> QuerySet[Any]:
         return rows.not_passed_on(timezone.now())

@@ -209,3 +209,40 @@ def test_steps_within_bounds_are_those_that_a_list_would_give(first, width, numb
 
     listed = possible(Offer((kept,)))[1:] if kept else []
     assert listed == [value for value in range(first, first + width * number, width) if low <= value <= high]
+
+
+@quickly
+@given(st.lists(st.tuples(runs, st.sampled_from([D(1), D("0.9"), D("0.35")])), min_size=1, max_size=5), shares)
+def test_plants_of_one_rate_and_several_sensitivities_give_the_least_excess(drawn, share):
+    offers = [Offer(amounts, sensitivity, price=sensitivity) for amounts, sensitivity in drawn]
+    need = min(need_of(offers, share), sum(offer.most * offer.sensitivity for offer in offers))
+
+    amounts, exact = closest(need, offers)
+
+    relief = sum(offer.sensitivity * amount for offer, amount in zip(offers, amounts, strict=True))
+    assert (relief, exact) == (min(relief for _cost, relief in by_trying_all(need, offers)), True)
+
+
+def test_far_down_a_long_ranking_a_dearer_neighbour_with_a_fitting_level_is_taken():
+    offers = [levels("10", price=D(100 + rank)) for rank in range(60)]
+    offers[42] = levels("1", price=D(142))
+
+    division = divide(D(401), offers)
+
+    assert division.amounts == (10,) * 40 + (0, 0, 1) + (0,) * 17
+
+
+def test_amounts_that_are_counted_in_a_coarser_unit_meet_the_need_without_claiming_the_least_excess():
+    offers = [levels("9000.001", "9500", sensitivity=D("0.9999")), levels("700.003", "4000"), levels("2500")]
+
+    amounts, exact = closest(D(11000), offers)
+
+    assert (amounts, exact) == ([D("9000.001"), 0, 2500], False)
+
+
+def test_of_two_steps_the_second_can_be_the_only_one_within_bounds():
+    assert Steps(D(1), D(1), 2).within(D("1.5"), D(5)) == Steps(D(2), D(1), 1)
+
+
+def test_halves_are_all_rounded_the_same_way():
+    assert split(D("0.002"), [KW] * 4) == [KW, 0, KW, 0]

@@ -211,3 +211,13 @@ def test_a_level_never_raises_a_plant_and_goes_to_its_next_setting_below(plant, 
 )
 def test_deltas_add_up_and_a_set_point_replaces_that_of_its_side(held, further, expected):
     assert on_top(list(map(told, held)), [told(further)]) == list(map(told, expected))
+
+
+def test_a_price_that_alone_changes_is_noticed_and_equals_go_by_their_turn():
+    full = dict.fromkeys((1, 2), plan(4))
+    later = Member(plant=WIND, manner=IN_MW, plans=full, turn=1)
+    first = Member(plant=WIND, manner=IN_MW, plans=full, prices={1: D(1), 2: D(5)})
+
+    outcome = divide_over(dict.fromkeys(full, D(4)), [later, first], lowers=True)
+
+    assert [each.amounts for each in outcome.divisions.values()] == [(0, 4), (4, 0)]
