@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from django.db import connection
@@ -53,6 +53,11 @@ def facts_on(owner_id: int, code: str, day: date) -> Facts | None:
 
 def facts_during(owner_id: int, codes: Iterable[str], first: date, last: date) -> dict[str, list[Facts]]:
     """Of those of the resources that exist on any of these days, the facts of each state, in order."""
+    load = partial(_facts_during, owner_id, first, last)
+    return dict(batching.look_up_each(("facts during", owner_id, first, last), list(codes), load))
+
+
+def _facts_during(owner_id: int, first: date, last: date, codes: Iterable[str]) -> dict[str, list[Facts]]:
     found: dict[str, list[Facts]] = {}
     for chunk in storage.chunks(codes):
         states = State.objects.filter(owner=owner_id, code__in=chunk, starts__lte=last, ends__gt=first)

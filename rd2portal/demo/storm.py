@@ -8,14 +8,13 @@ from typing import Any
 
 from django.contrib.auth.models import User
 
-from activation import books
 from activation.composing import followups, release
 from activation.desk import areas, starting, steps
 from activation.desk.models import Area, Measure, Price, Step
 from activation.desk.values import running_quarter
 from activation.models import Activation
 from rd2portal.demo import cast, outsiders
-from rd2portal.exchange.models import Document
+from rd2portal.demo.backdating import backdate
 from rd2portal.exchange.work import work_until_idle
 from rd2portal.formats.days import german_day
 from rd2portal.formats.stammdaten import codes
@@ -71,7 +70,7 @@ class _Desk:
         answers = [self._answer(order, then) for order in received]
         release.FLOW.send(actor=self.agent, draft_ids=answers, now=then)
         work_until_idle()
-        _backdate(since, then)
+        backdate(since, then)
         return step
 
     def _answer(self, order: Activation, now: datetime) -> int:
@@ -132,15 +131,3 @@ def _wind_farms(partners: dict[str, Partner], numbers: Iterable[int]) -> list[An
         agent = "trader" if number in _OF_THE_TRADER else "agent"
         farms.append(reduce(cast.plant(partners, number, operator="town", agent=agent), codes.ENRICHED))
     return farms
-
-
-def _backdate(first_document: int, then: datetime) -> None:
-    """Workers go by the real clock, and an order counts only from its arrival. So their times are set back."""
-    documents = Document.objects.filter(pk__gte=first_document)
-    documents.update(recorded_at=then)
-    documents.exclude(delivered_at=None).update(delivered_at=then)
-    documents.exclude(decided_at=None).update(decided_at=then)
-    activations = Activation.objects.filter(document__gte=first_document)
-    activations.update(issued_at=then)
-    activations.exclude(arrived_at=None).update(arrived_at=then)
-    books.settle(*activations)

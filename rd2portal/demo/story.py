@@ -16,8 +16,9 @@ from activation.composing.release import send_draft
 from activation.measures import Measure, between
 from activation.models import Activation
 from rd2portal.demo import cascade, cast, contacts, outsiders, planning
+from rd2portal.demo.backdating import backdate
 from rd2portal.exchange.work import work_until_idle
-from rd2portal.formats.days import german_day
+from rd2portal.formats.days import german_day, midnight
 from rd2portal.formats.stammdaten import codes
 from rd2portal.formats.stammdaten.usage import reduce
 from rd2portal.market.access import Actor
@@ -116,7 +117,8 @@ def _activations(stage: _Stage) -> None:
     def plant(number: int) -> str:
         return cast.resource_id("C", number)
 
-    stage.respond("agent", stage.order("town", plant(1), 10, 12, 30), {})
+    first = stage.order("town", plant(1), 10, 12, 30)
+    stage.respond("agent", first, {})
     stage.respond("agent", stage.order("town", plant(3), 9, 15, 30), dict.fromkeys(range(41, 49), 60))
     stage.order("town", plant(2), 11, 14, 60)
     stage.order("town", plant(6), 17, 19, 0, days=1)
@@ -128,3 +130,4 @@ def _activations(stage: _Stage) -> None:
     outsiders.acknowledge(stage.now, rejecting="Die Anlage ist bei uns nicht angelegt.")
     stage.order("town", plant(21), 14, 18, 60)
     mark_overdue(stage.now + timedelta(hours=1))
+    backdate(first.document_id, min(stage.now, midnight(stage.today) + timedelta(hours=6)))

@@ -18,6 +18,7 @@ from django.db.models import Model
 from rd2portal.exchange import bulk, locks
 
 _Answer = TypeVar("_Answer")
+_Item = TypeVar("_Item")
 _TABLE = re.compile(r'\b(?:FROM|JOIN|INTO|UPDATE)\s+"?(\w+)', re.IGNORECASE)
 _READS = re.compile(r"[\s(]*SELECT\b", re.IGNORECASE)
 
@@ -42,6 +43,14 @@ def update(row: Model, fields: tuple[str, ...]) -> None:
         bulk.update([row], fields)
 
 
+def write_with(write: Callable[[list[_Item]], object], item: _Item, model: type[Model]) -> None:
+    """Have `write` change a model's table. In a batch it gets many files' items, once their rows are saved."""
+    if batch := _deferring():
+        batch.write_with(write, item, model)
+    else:
+        write([item])
+
+
 def look_up(question: Hashable, key: str, load: Callable[[Collection[str]], Mapping[str, _Answer]]) -> _Answer | None:
     """What `load` says of a resource's code or a document's ID. In a batch it is asked once, for those of all files.
 
@@ -50,6 +59,15 @@ def look_up(question: Hashable, key: str, load: Callable[[Collection[str]], Mapp
     """
     batch = _deferring()
     return batch.look_up(question, key, load) if batch else load([key]).get(key)
+
+
+def look_up_each(
+    question: Hashable, keys: Collection[str], load: Callable[[Collection[str]], Mapping[str, _Answer]]
+) -> Mapping[str, _Answer]:
+    """`look_up` for several keys. Those without an answer are left out."""
+    if not _deferring():
+        return load(keys)
+    return {key: answer for key in keys if (answer := look_up(question, key, load)) is not None}
 
 
 def take_turn_on(prefix: str, code: str) -> None:
@@ -74,11 +92,13 @@ class _Pending:
 
     rows: list[Model] = field(default_factory=list)
     changes: list[tuple[Model, tuple[str, ...]]] = field(default_factory=list)
+    items: list[tuple[Callable[[list[Any]], object], Any]] = field(default_factory=list)
     tables: set[str] = field(default_factory=set)
 
     def take_over(self, later: "_Pending") -> None:
         self.rows += later.rows
         self.changes += later.changes
+        self.items += later.items
         self.tables |= later.tables
 
     def write(self) -> None:
@@ -88,6 +108,11 @@ class _Pending:
             by_fields[type(row), fields].append(row)
         for (_model, fields), rows in by_fields.items():
             bulk.update(rows, fields)
+        by_writer = defaultdict(list)
+        for write, item in self.items:
+            by_writer[write].append(item)
+        for write, items in by_writer.items():
+            write(items)
 
 
 @dataclass(frozen=True, slots=True)
@@ -133,6 +158,10 @@ class Batch:
     def update(self, row: Model, fields: tuple[str, ...]) -> None:
         self._present.changes.append((row, fields))
         self._touch({row._meta.db_table})
+
+    def write_with(self, write: Callable[[list[Any]], object], item: Any, model: type[Model]) -> None:
+        self._present.items.append((write, item))
+        self._touch({model._meta.db_table})
 
     def _touch(self, tables: set[str]) -> None:
         self._present.tables |= tables

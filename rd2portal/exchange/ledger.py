@@ -1,9 +1,10 @@
 """Small operations on the ledger that intake, outbox and the clerks' actions share."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import datetime, timedelta
+from typing import TypeVar
 
 from django.db import connection
 from django.db.models import Q
@@ -15,6 +16,8 @@ from rd2portal.exchange.wake import wake
 from rd2portal.formats.findings import Finding, NotExpressible
 from rd2portal.formats.message import Message, check
 from rd2portal.market.directory import Directory
+
+_Answer = TypeVar("_Answer")
 
 HOLD = timedelta(minutes=1)
 _LONGEST_HOLD = timedelta(minutes=11)  # A later try was noted by a clock that has been set back since.
@@ -44,12 +47,20 @@ def mention(document: Document, resources: Iterable[str]) -> None:
 
 def versions_of(document: Document) -> DocumentQuerySet:
     """The rows between the same two parties, in the same direction, with this one's type and ID."""
+    return _alike(document).filter(document_id=document.document_id)
+
+
+def look_up_versions(
+    question: str, document: Document, load: Callable[[DocumentQuerySet], Mapping[str, _Answer]]
+) -> _Answer | None:
+    """What `load` says of `versions_of` a document, by ID. In a batch it gets the versions of all the files' IDs."""
+    asked = question, document.peer, document.owner_id, document.document_type, document.direction
+    return batching.look_up(asked, document.document_id, lambda ids: load(_alike(document).filter(document_id__in=ids)))
+
+
+def _alike(document: Document) -> DocumentQuerySet:
     return Document.objects.filter(
-        document_id=document.document_id,
-        peer=document.peer,
-        owner=document.owner_id,
-        document_type=document.document_type,
-        direction=document.direction,
+        peer=document.peer, owner=document.owner_id, document_type=document.document_type, direction=document.direction
     )
 
 

@@ -24,6 +24,7 @@ from rd2portal.formats.text import Text
 from rd2portal.formats.versions import VERSION_ATTRIBUTE, Version
 
 _Children = dict[str, etree._Element]
+Bodies = dict[object, etree._Element]
 
 _WITHDRAWN = "A13"
 _SET_POINT = "A85"
@@ -47,26 +48,26 @@ def forward(
     document_version: int | None = None,
     extra_series: Iterable[etree._Element] = (),
     in_place: bool = False,
+    bodies: Bodies | None = None,
 ) -> bytes:
     """The forward of a schema-valid message, which itself stays as it is. Raises NotExpressible.
 
     `resources` keeps only the parts about these; `order` is the ID and version by which the receiver knows the order
     that a response answers. `document_version` replaces the original's number, and `extra_series` follow its series.
-    With `in_place` the message is used up instead, which spares a large file a second tree.
+    With `in_place` the message is used up instead, which spares a large file a second tree. Forwards of one message
+    that are given the same `bodies` cut and copy it only once for all receivers of the same share.
     """
     target = _target(message, version)
     check_address(target, document_id, sender, sender_role, receiver, receiver_role)
     layout = LAYOUTS[message.format]
-    header, unwanted = message.header, _foreign_parts(message.root, resources)
-    root = _cut(message.root, unwanted) if in_place else _copy(message.root, unwanted)
-    root.set(VERSION_ATTRIBUTE, message.version)
+    share = None if resources is None else frozenset(resources), order, document_version
+    if bodies is None or extra_series:
+        root = _body(message, resources, order, in_place)
+    else:
+        if share not in bodies:
+            bodies[share] = _body(message, resources, order, in_place)
+        root = bodies[share]
     children = leading(root)
-    if message.format == versions.STAMMDATEN:
-        _name_origin_in_header(header, children)
-    elif layout.origin:
-        _name_origin_in_series(message, root, layout)
-    if order:
-        _name_order(children, *order)
     if document_version:
         _set(children[layout.version], str(document_version))
     root.extend(extra_series)
@@ -81,6 +82,23 @@ def forward(
         return content
     del root, children  # A large file's copy goes before the next tree is built.
     return convert(open_message(content), target)
+
+
+def _body(
+    message: Message, resources: Collection[str] | None, order: tuple[str, int] | None, in_place: bool
+) -> etree._Element:
+    """A forward as it is for any receiver of these resources."""
+    unwanted, layout = _foreign_parts(message.root, resources), LAYOUTS[message.format]
+    root = _cut(message.root, unwanted) if in_place else _copy(message.root, unwanted)
+    root.set(VERSION_ATTRIBUTE, message.version)
+    children = leading(root)
+    if message.format == versions.STAMMDATEN:
+        _name_origin_in_header(message.header, children)
+    elif layout.origin:
+        _name_origin_in_series(message, root, layout)
+    if order:
+        _name_order(children, *order)
+    return root
 
 
 def withdrawal(

@@ -1,12 +1,13 @@
 """Checks of planning data, outages, costs and constraints against stored data, in the order Z14, Z13, Z15, Z16."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
 
 from lxml import etree
 
+from rd2portal.exchange import batching
 from rd2portal.exchange.models import Direction, Document, DocumentQuerySet, Status
 from rd2portal.formats import versions
 from rd2portal.formats.days import QUARTER_HOUR, german_day
@@ -83,10 +84,18 @@ def _other_type(earlier: DocumentQuerySet, document_type: str) -> Iterator[Findi
 
 
 def _earlier_versions(value: OtherDocument, owner: Partner) -> DocumentQuerySet:
-    """Of any type, between the same two parties."""
-    rows = Document.objects.filter(
-        document_id=value.document_id, owner=owner, format=value.format, version__lt=value.version or 1
-    )
+    """Of any type."""
+    return _between_the_parties(value, owner).filter(document_id=value.document_id, version__lt=value.version or 1)
+
+
+def _highest(rows: DocumentQuerySet) -> dict[str, Document]:
+    """By ID, the highest version with its bytes."""
+    keys = dict(rows.order_by("version", "pk").values_list("document_id", "pk"))
+    return {row.document_id: row for row in Document.objects.with_content().filter(pk__in=keys.values())}
+
+
+def _between_the_parties(value: OtherDocument, owner: Partner) -> DocumentQuerySet:
+    rows = Document.objects.filter(owner=owner, format=value.format)
     if value.sender.mp_id != owner.mp_id:
         return rows.filter(peer=value.sender.mp_id, direction=Direction.IN, status=Status.ACCEPTED)
     sent = rows.filter(peer=value.receiver.mp_id, direction=Direction.OUT)
@@ -96,9 +105,16 @@ def _earlier_versions(value: OtherDocument, owner: Partner) -> DocumentQuerySet:
 def _previous_version(value: OtherDocument, owner: Partner) -> Message | None:
     if value.version == 1:
         return None
-    earlier = _earlier_versions(value, owner).filter(document_type=value.document_type)
-    pk = earlier.order_by("version", "pk").values_list("pk", flat=True).last()
-    row = Document.objects.with_content().get(pk=pk) if pk else None
+
+    def load(ids: Collection[str]) -> dict[str, Document]:
+        rows = _between_the_parties(value, owner).filter(document_id__in=ids, document_type=value.document_type)
+        return _highest(rows)
+
+    question = "highest", owner.pk, value.sender.mp_id, value.receiver.mp_id, value.format, value.document_type
+    row = batching.look_up(question, value.document_id, load)
+    if row and (row.version or 1) >= (value.version or 1):  # An own document that is checked again, for one.
+        earlier = _earlier_versions(value, owner).filter(document_type=value.document_type)
+        row = _highest(earlier).get(value.document_id)
     return open_message(row.content, on=german_day(row.recorded_at)) if row and row.packed else None
 
 

@@ -4,18 +4,21 @@ Each version adds rows and retires only those of its own document, which one lan
 documents holds is decided on reading, so two workers cannot overwrite each other.
 """
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from itertools import islice
+from typing import NamedTuple
 
 from django.db import connection
+from django.db.models import F
 
 from activation.planning import rules
 from activation.planning.models import Report, ReportQuerySet
 from activation.planning.receiving import splitting
-from rd2portal.exchange import ledger
+from rd2portal.exchange import batching, ledger
 from rd2portal.exchange.locks import take_turn
-from rd2portal.exchange.models import NOT_IN_EFFECT, Direction, Document
+from rd2portal.exchange.models import NOT_IN_EFFECT, Direction, Document, DocumentQuerySet
 from rd2portal.formats import planning, versions
 from rd2portal.formats.days import QUARTER_HOUR, german_day, midnight
 from rd2portal.formats.findings import Finding
@@ -34,6 +37,11 @@ _NAME_FIRST_PLAN = """
 """
 
 
+class _Change(NamedTuple):
+    risen: Collection[Report]
+    retired: Collection[Report]
+
+
 def enter(document: Document, message: Message, known: Mapping[str, Facts]) -> list[Finding]:
     """Store an accepted or queued document, in the caller's transaction. Returns warnings about its versions.
 
@@ -45,11 +53,11 @@ def enter(document: Document, message: Message, known: Mapping[str, Facts]) -> l
 
 def enter_value(document: Document, value: PlanningDocument, known: Mapping[str, Facts]) -> list[Finding]:
     incoming = document.direction == Direction.IN
-    earlier = list(reports_of(document).filter(current=True)) if value.version > 1 else []
+    earlier = _holding_reports(document) if value.version > 1 else []
     before = {report.code: report.series for report in earlier if report.day == value.day}
     agents = {facts.code: facts.dispatch_agent for facts in known.values()}
     shares = splitting.by_resource(value, {code: facts.code for code, facts in known.items()})
-    reports = Report.objects.bulk_create(
+    reports = [
         Report(
             owner_id=document.owner_id,
             document_id=document.pk,
@@ -58,13 +66,15 @@ def enter_value(document: Document, value: PlanningDocument, known: Mapping[str,
             **splitting.report_fields(value, series, before.get(code, ()), agents.get(code, "")),
         )
         for code, series in sorted(shares.items())
-    )
+    ]
+    batching.insert(*reports)
     if not incoming:
         status_changed(document)
     else:
-        for chunk in chunks(report.pk for report in earlier):
-            Report.objects.filter(pk__in=chunk).update(current=False)
-        _name_plans(reports, earlier)
+        for report in earlier:
+            report.current = False
+            batching.update(report, ("current",))
+        batching.write_with(_name_plans, _Change(reports, earlier), PlanningDay)
     if not earlier or value.format not in (versions.PLANNING, versions.COSTS):
         return []
     before = {report.code: report.series for report in earlier}
@@ -83,16 +93,29 @@ def status_changed(document: Document) -> None:
         reports.filter(current=True).exclude(document=holding).update(current=False)
     if risen:
         reports.filter(document=holding).update(current=True)
-    _name_plans(risen, retired)
+    _name_plans([_Change(risen, retired)])
 
 
 def reports_of(document: Document) -> ReportQuerySet:
     return Report.objects.filter(document__in=ledger.versions_of(document).values("pk"))
 
 
-def _name_plans(risen: Collection[Report], retired: Collection[Report]) -> None:
-    """Keep `PlanningDay`, which orders read, on the plan that holds."""
-    plans = [report for report in risen if report.document_type == PLAN]
+def _holding_reports(document: Document) -> list[Report]:
+    def load(rows: DocumentQuerySet) -> dict[str, list[Report]]:
+        found = defaultdict(list)
+        reports = Report.objects.filter(document__in=rows.values("pk"), current=True)
+        for report in reports.annotate(received_id=F("document__document_id")):
+            found[report.received_id].append(report)
+        return found
+
+    return ledger.look_up_versions("reports", document, load) or []
+
+
+def _name_plans(changes: list[_Change]) -> None:
+    """Keep `PlanningDay`, which orders read, on the plan that holds. Every worker takes its rows in the same order."""
+    retired = [report for change in changes for report in change.retired]
+    plans = [report for change in changes for report in change.risen if report.document_type == PLAN]
+    plans.sort(key=lambda plan: (plan.owner_id, plan.day, plan.code))
     rows = [
         (plan.owner_id, plan.code, plan.day, plan.document_id, plan.identification, plan.version, plan.by_agent)
         for plan in plans
@@ -104,7 +127,7 @@ def _name_plans(risen: Collection[Report], retired: Collection[Report]) -> None:
             return
     plans += [report for report in retired if report.document_type == PLAN]
     for owner_id, day in sorted({(plan.owner_id, plan.day) for plan in plans}):
-        for codes in chunks(sorted({plan.code for plan in plans if plan.day == day})):
+        for codes in chunks(sorted({plan.code for plan in plans if (plan.owner_id, plan.day) == (owner_id, day)})):
             _rename(owner_id, day, codes)
 
 

@@ -14,7 +14,7 @@ from rd2portal.formats.elements.codec import MISSING
 from rd2portal.formats.elements.header import resource_codes
 from rd2portal.formats.files.filenames import document_name
 from rd2portal.formats.findings import NotExpressible
-from rd2portal.formats.forwarding import forward, withdrawal, zeroed_series
+from rd2portal.formats.forwarding import Bodies, forward, withdrawal, zeroed_series
 from rd2portal.formats.message import Message, open_message
 from rd2portal.formats.text import Text
 from rd2portal.market.directory import Directory
@@ -25,13 +25,18 @@ _EARLIER_VERSION = Text("Die vorige Version für diesen Empfänger", "This recei
 
 
 def queue(incoming: Incoming, onward: Iterable[Forward]) -> None:
+    queue_copies(incoming, holders.next_copies(incoming.document, onward))
+
+
+def queue_copies(incoming: Incoming, copies: Iterable[Copy]) -> None:
     """The forwards of a file that has just been accepted, and then those that it makes due."""
-    for copy in holders.next_copies(incoming.document, onward):
+    bodies: Bodies = {}
+    for copy in copies:
         row = _row(incoming.document, copy, incoming.now)
         if incoming.directory.partner(copy.mp_id) is None:
             row.status = Status.WAITING
         elif _can_be_built_at_once(copy, incoming.document):
-            _build(row, copy, incoming.message, incoming.receiver, incoming.directory, incoming.now)
+            _build(row, copy, incoming.message, incoming.receiver, incoming.directory, incoming.now, bodies)
         codes = resource_codes(incoming.message.root) if copy.resources is None else copy.resources | copy.zeroed
         ledger.enter_later(row, codes)
         ledger.wake_for(row)
@@ -85,7 +90,15 @@ def build(row: Document, original: Message, sender: Partner, directory: Director
     _build(row, Copy.of(row), original, sender, directory, now)
 
 
-def _build(row: Document, copy: Copy, original: Message, sender: Partner, directory: Directory, now: datetime) -> None:
+def _build(
+    row: Document,
+    copy: Copy,
+    original: Message,
+    sender: Partner,
+    directory: Directory,
+    now: datetime,
+    bodies: Bodies | None = None,
+) -> None:
     receiver = directory.party(row.peer)
     version = directory.versions_between(ours=sender.mp_id, theirs=row.peer, format=row.format, day=german_day(now))[0]
     created_at = now.replace(microsecond=0)
@@ -111,6 +124,7 @@ def _build(row: Document, copy: Copy, original: Message, sender: Partner, direct
                 document_version=row.version,
                 in_place=bool(row.parent and row.parent.size >= _LARGE_FILE),
                 extra_series=zeroed_series(_previous(row), copy.zeroed, of=original.header) if copy.zeroed else (),
+                bodies=bodies,
             )
         if version != str(original.version):
             ledger.require_conformant(content, directory, now)

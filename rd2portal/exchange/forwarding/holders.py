@@ -2,15 +2,16 @@
 
 import base64
 import hashlib
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from django.db import connection
-from django.db.models import Max
+from django.db.models import F, Max
 
 from rd2portal.exchange import ledger
 from rd2portal.exchange.handlers import Forward
-from rd2portal.exchange.models import Direction, Document, Status
+from rd2portal.exchange.models import Direction, Document, DocumentQuerySet, Status
 from rd2portal.formats import versions
 from rd2portal.formats.activation.codes import ORDER
 from rd2portal.formats.elements.layouts import LAYOUTS
@@ -64,19 +65,18 @@ class Copy:
 
 def of(original: Document) -> dict[str, Copy]:
     """By receiver, the last forward of any version of a received document. A discarded one never left."""
-    received = ledger.versions_of(original).values("pk")
-    forwards = Document.objects.filter(parent__in=received, direction=Direction.OUT, format=original.format)
-    last = forwards.exclude(status=Status.DISCARDED).values("peer").annotate(last=Max("pk")).values("last")
-    rows = Document.objects.filter(pk__in=last).only("peer", "document_id", "version", "parent", "routing")
-    return {row.peer: Copy.of(row) for row in rows.order_by("pk")}
 
+    def load(received: DocumentQuerySet) -> dict[str, dict[str, Copy]]:
+        forwards = Document.objects.filter(parent__in=received.values("pk"), direction=Direction.OUT)
+        forwards = forwards.filter(format=original.format).exclude(status=Status.DISCARDED)
+        last = forwards.values("parent__document_id", "peer").annotate(last=Max("pk")).values("last")
+        rows = Document.objects.filter(pk__in=last).only("peer", "document_id", "version", "parent", "routing")
+        found: dict[str, dict[str, Copy]] = defaultdict(dict)
+        for row in rows.annotate(original_id=F("parent__document_id")).order_by("pk"):
+            found[row.original_id][row.peer] = Copy.of(row)
+        return found
 
-def own_holders(owner_id: int, document_type: str, document_id: str) -> list[str]:
-    """Those to whom the owner has sent any version of a document of its own."""
-    sent = Document.objects.filter(
-        document_id=document_id, owner=owner_id, document_type=document_type, direction=Direction.OUT
-    )
-    return list(dict.fromkeys(sent.exclude(status=Status.DISCARDED).order_by("pk").values_list("peer", flat=True)))
+    return dict(ledger.look_up_versions(f"holders of {original.format}", original, load) or {})
 
 
 def next_copies(original: Document, routes: Iterable[Forward]) -> Iterator[Copy]:

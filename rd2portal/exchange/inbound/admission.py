@@ -1,12 +1,12 @@
 """The stages that an incoming file passes before its handler sees it, in the order that decides the ACK's code."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from rd2portal.exchange import ledger, rules
 from rd2portal.exchange.handlers import MAX_FINDINGS, Incoming
-from rd2portal.exchange.models import Document, Status
+from rd2portal.exchange.models import Document, DocumentQuerySet, Status
 from rd2portal.formats import versions
 from rd2portal.formats.acknowledgement.flawed import has_plain_verdict
 from rd2portal.formats.days import german_day
@@ -110,7 +110,13 @@ def _ack_id(incoming: Incoming) -> Iterator[Finding]:
 
 
 def _accepted_versions(document: Document) -> list[Document]:
-    return list(ledger.versions_of(document).filter(status=Status.ACCEPTED).only("version", "sha256", "recorded_at"))
+    def load(rows: DocumentQuerySet) -> dict[str, list[Document]]:
+        found = defaultdict(list)
+        for row in rows.filter(status=Status.ACCEPTED).only("document_id", "version", "sha256", "recorded_at"):
+            found[row.document_id].append(row)
+        return found
+
+    return ledger.look_up_versions("accepted", document, load) or []
 
 
 def _same_content(incoming: Incoming, earlier: Document) -> bool:

@@ -235,8 +235,10 @@ def _decide(
             onward = handler.receive(incoming) if handler else ()
             if any(route.mp_id != receiver.mp_id for route in onward):
                 document.onward = "underway"
+            # Asked before the verdict is noted, after which the batch's answer for this ID would be stale.
+            copies = list(holders.next_copies(document, onward))
             conclude(Status.ACCEPTED, incoming.warnings)
-            forwards.queue(incoming, onward)
+            forwards.queue_copies(incoming, copies)
     except Rejected as rejection:
         document.onward = ""
         with atomic():

@@ -6,7 +6,7 @@ from rd2portal.formats.elements.header import Header
 from rd2portal.formats.versions import STAMMDATEN
 
 MAX_LENGTH = 200  # Leaves room for a number, a temporary suffix and ".gz" within a file system's 255 bytes.
-_EXTENSION = re.compile(r"(\.xml)?(\.gz)?\Z", re.IGNORECASE)
+_EXTENSION = re.compile(r"\.(xml(\.gz)?|gz)\Z", re.IGNORECASE)
 
 
 def document_name(header: Header) -> str:
