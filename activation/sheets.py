@@ -229,7 +229,7 @@ def _curves(table: Table, entries: list[Entry], day: date, way: Callable[[], Way
             continue
         seen.add(said)
         if table.across and _changes_nothing(measure, kind, row["unit"]):
-            table.warn(None, "value", _("Höchstens 100 % und ein Delta von 0 gelten als keine Maßnahme."))
+            table.warn(None, "value", _("Höchstens 100 Prozent und ein Delta von 0 gelten als keine Maßnahme."))
             continue
         curve = curves.setdefault(direction, idle_curve(day, kind, row["unit"], direction))
         if row["direction"] in _SIDES and not row["direction"].startswith(kind):

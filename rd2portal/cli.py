@@ -1,10 +1,12 @@
 """The `rd2portal` command: Django's management commands, and `validate`, which needs no database."""
 
+import gc
 import os
 import sys
 
 
 def main() -> None:
+    gc.set_threshold(20_000)  # At the default of 700, collecting takes a tenth of starting and migrating.
     if sys.argv[1:2] == ["validate"]:
         from acknowledgements.bahnstrom.message import set_up
         from rd2portal.formats.validate import main as validate

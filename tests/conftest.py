@@ -1,5 +1,6 @@
 """Fixtures that all tests share."""
 
+import gc
 import os
 
 import pytest
@@ -7,21 +8,24 @@ from django.db import connection
 from django.utils import timezone
 from hypothesis import settings as hypothesis_settings
 
-from tests.migrated import copy_migrated_database
-from tests.services import connect_to_postgres
+from tests.migrated import copy_migrated_database, migrated_template
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
 
 pytest_plugins = ["tests.browser"]
+gc.set_threshold(20_000)  # The default of 700 has the collector run all the time.
+# These run first, so that no worker is left alone with one of them at the end.
+LONGEST = ("test_routes", "test_day", "test_walk", "test_chaos", "test_running", "test_deployment", "test_backup")
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
         uses_database = item.get_closest_marker("django_db") or {"db", "transactional_db"} & {*item.fixturenames}
-        if uses_database and not {"browser", "walk"} & {*item.fixturenames}:
+        if uses_database and not {"browser", "demo"} & {*item.fixturenames}:
             item.add_marker("database")
+    items.sort(key=lambda item: item.path.stem not in LONGEST)
 
 
 @pytest.hookimpl(wrapper=True)
@@ -36,7 +40,7 @@ def pytest_runtest_makereport():
 def django_db_modify_db_settings():
     """Each process has a database of its own already."""
     if connection.vendor == "postgresql":
-        connect_to_postgres().close()
+        connection.settings_dict["TEST"]["TEMPLATE"] = migrated_template()
 
 
 @pytest.fixture(scope="session")

@@ -1,4 +1,4 @@
-"""An empty SQLite database that is migrated once and then copied, since migrating takes many seconds."""
+"""An empty database that is migrated once and then copied, since migrating takes many seconds."""
 
 import hashlib
 import os
@@ -10,6 +10,8 @@ from pathlib import Path
 
 import django
 from filelock import FileLock
+
+from tests.services import connect_to_postgres, url_of
 
 ROOT = Path(__file__).resolve().parent.parent
 PACKAGES = ("rd2portal", "stammdaten", "activation", "acknowledgements")
@@ -24,6 +26,22 @@ def copy_migrated_database(target):
     shutil.copyfile(kept, target)
 
 
+def migrated_template():
+    """The name of such a database on the PostgreSQL server. Those of other migrations are dropped."""
+    name = f"rd2_migrated_{_digest()}"
+    with connect_to_postgres() as server:
+        server.execute("SELECT pg_advisory_lock(hashtext('rd2_migrated'))")
+        kept = {row[0] for row in server.execute("SELECT datname FROM pg_database WHERE datname LIKE 'rd2_migrat%'")}
+        if name not in kept:
+            for other in kept:
+                server.execute(f"DROP DATABASE {other} WITH (FORCE)")
+            server.execute("CREATE DATABASE rd2_migrating")
+            with tempfile.TemporaryDirectory() as folder:
+                _run_migrate(RD2_DATA_DIR=folder, RD2_DATABASE_URL=url_of("rd2_migrating"))
+            server.execute(f"ALTER DATABASE rd2_migrating RENAME TO {name}")
+    return name
+
+
 def _digest():
     digest = hashlib.sha256(django.__version__.encode())
     for package in PACKAGES:
@@ -33,9 +51,14 @@ def _digest():
 
 
 def _migrate(target):
-    inherited = {name: value for name, value in os.environ.items() if not name.startswith(("RD2_", "DJANGO_"))}
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "rd2portal", "migrate", "-v0"]
-        subprocess.run(command, env=inherited | {"RD2_DATA_DIR": folder}, cwd=ROOT, check=True)
+        _run_migrate(RD2_DATA_DIR=folder)
         assert not Path(folder, "rd2.sqlite3-wal").exists(), "The database was not closed."
         Path(folder, "rd2.sqlite3").replace(target)
+
+
+def _run_migrate(**settings):
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith(("RD2_", "DJANGO_"))}
+    subprocess.run(
+        [sys.executable, "-m", "rd2portal", "migrate", "-v0"], env=inherited | settings, cwd=ROOT, check=True
+    )

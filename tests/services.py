@@ -33,13 +33,17 @@ def connect_to_postgres():
         pytest.skip("PostgreSQL is not reachable at TEST_POSTGRES_URL")
 
 
+def url_of(database):
+    return urlsplit(POSTGRES_URL)._replace(path=f"/{database}").geturl()
+
+
 @contextmanager
-def postgres_database():
-    """The URL of an empty database that lasts as long as the block."""
+def postgres_database(template="template1"):
+    """The URL of a new database that lasts as long as the block."""
     name = f"rd2_test_{uuid4().hex}"
     with connect_to_postgres() as connection:
-        connection.execute(f"CREATE DATABASE {name}")
+        connection.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
         try:
-            yield urlsplit(POSTGRES_URL)._replace(path=f"/{name}").geturl()
+            yield url_of(name)
         finally:
             connection.execute(f"DROP DATABASE {name} WITH (FORCE)")

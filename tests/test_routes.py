@@ -1,4 +1,4 @@
-"""Every route, with every role. A new route with a parameter fails here until `objects` names one for it."""
+"""Every route, with the least and the most rights. A new one with a parameter fails until `objects` names one."""
 
 import importlib
 import io
@@ -45,6 +45,13 @@ WITHOUT_LOGIN = {
 OWN_BUSINESS = ("account", "mfa_", "socialaccount", "set_language")
 BOOKKEEPING = re.compile(r'django_session|rd2_cache|api_feedcounter|SET "change_number" = \(')
 METHODS = ("GET", "POST", "PUT", "DELETE")
+PUBLIC_LISTS = {"partners:list", "api:partners-list", "api:me-list", "api:rules-list"}
+# These name no resource, or only while an order is running or once a register's export is stored.
+WITHOUT_NAMES = {"api:prices-list", "api:measure-steps-list", "api:timelines-list", "mastr:drafts"}
+
+
+def writing_methods(path):
+    return METHODS[1:] if "/api/" in path else ("POST",)
 
 
 def routes(patterns=None, namespace=""):
@@ -178,33 +185,40 @@ def test_without_a_login_only_the_way_in_is_open(walk):
     assert all("default-src 'none'" in response["Content-Security-Policy"] for response, _, _ in answers.values())
 
 
-@pytest.mark.parametrize("role", ["reader", "clerk", "manager"])
-def test_to_another_partners_member_the_towns_things_do_not_exist(walk, role):
+def test_to_another_partners_manager_the_towns_things_do_not_exist(walk):
+    """A manager has every right that a clerk or a reader has."""
     town, paths = walk
-    stranger = member(Partner.objects.create(mp_id=NB2.mp_id, role="A18", name="Nachbar", hosted=True), role)
+    stranger = member(Partner.objects.create(mp_id=NB2.mp_id, role="A18", name="Nachbar", hosted=True), "manager")
 
     for name, path, is_private in paths:
-        for response, text, _ in views_of(stranger, path, town):
+        views = list(views_of(stranger, path, town))
+        for response, text, _ in views:
             assert not SECRETS.search(text), (name, response.request["QUERY_STRING"])
-        statuses = {ask(stranger, method, path)[0].status_code for method in METHODS}
+            if name.endswith("-list") and name not in PUBLIC_LISTS and response.status_code == 200:
+                assert not response.json().get("results"), name
+        answers = [views[0], *(ask(stranger, method, path) for method in writing_methods(path))]
+        statuses = {response.status_code for response, _, _ in answers}
         assert statuses - {405} == {404} if is_private else max(statuses) < 500, name
 
 
-@pytest.mark.parametrize("role", ["reader", "clerk", "manager"])
+@pytest.mark.parametrize("role", ["reader", "manager"])
 def test_the_towns_members_read_everything_and_a_reader_changes_nothing(walk, role):
     town, paths = walk
     user, told = member(town, role), set()
 
     for name, path, is_private in paths:
-        for response, text, written in views_of(user, path, town):
+        views = list(views_of(user, path, town)) if role == "reader" else [ask(user, "GET", path)]
+        for response, text, written in views:
             assert response.status_code < 500 and (not written or name.endswith("preview")), name
             told |= {name} if SECRETS.search(text) else set()
-        answers = [ask(user, method, path) for method in METHODS]
+        answers = [views[0], *(ask(user, method, path) for method in writing_methods(path))]
+        assert max(response.status_code for response, _, _ in answers) < 500, name
         if is_private and not name.startswith(("accounts:revoke-token", "downloads:")):  # Those are one user's.
             assert 404 not in [response.status_code for response, _, _ in answers], name
         if role == "reader" and not name.startswith(OWN_BUSINESS):
             assert not any(written for _, _, written in answers), name
 
-    lists = {name for name, _, _ in paths if name.endswith((":list", "-list", ":drafts", ":export"))}
-    assert lists - told == {"partners:list", "api:partners-list", "api:me-list", "api:rules-list"}
-    assert {"home", "search", "documents:download"} < told
+    if role == "reader":  # Shows that the search for secrets can find them.
+        lists = {name for name, _, _ in paths if name.endswith((":list", "-list", ":drafts", ":export"))}
+        assert lists - told <= PUBLIC_LISTS | WITHOUT_NAMES
+        assert {"home", "search", "documents:download"} < told

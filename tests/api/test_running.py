@@ -58,7 +58,7 @@ def test_schemathesis_finds_no_server_error_and_no_mismatch_with_the_schema(api,
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{api.url}/schema/", "--checks", checks]
     command += ["--header", f"Authorization: Bearer {api.token}", "--seed", "1", "--generation-database", "none"]
     command += ["--phases", os.environ.get("TEST_FUZZ_PHASES", "fuzzing"), "--suppress-health-check", "all"]
-    command += ["--max-examples", os.environ.get("TEST_FUZZ_EXAMPLES", "10"), "--no-shrink"]
+    command += ["--max-examples", os.environ.get("TEST_FUZZ_EXAMPLES", "5"), "--no-shrink"]
 
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
 

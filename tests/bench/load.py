@@ -11,6 +11,7 @@ from rd2portal.formats.message import write
 from tests.builders import parties
 from tests.builders.activation import SR, order
 from tests.builders.stammdaten import PLANTS, enriched, resource
+from tests.migrated import migrated_template
 from tests.processes import Installation
 from tests.services import postgres_database
 
@@ -21,7 +22,7 @@ _serial = count(1)
 @contextmanager
 def provider(postgres):
     with ExitStack() as stack:
-        settings = {"RD2_DATABASE_URL": stack.enter_context(postgres_database())} if postgres else {}
+        settings = {"RD2_DATABASE_URL": stack.enter_context(postgres_database(migrated_template()))} if postgres else {}
         portal = stack.enter_context(Installation(**settings))
         portal.set_up("DP")
         yield portal

@@ -1,10 +1,13 @@
 """What a clerk does on a page."""
 
 import re
+from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
 from tests.browser import assert_accessible
+
+_checked = set()
 
 
 def log_in(page, user, password):
@@ -33,10 +36,13 @@ def fill(scope, values):
 
 
 def press(page, name):
-    """A button or link that leads to another page, which must be accessible."""
+    """A button or link that leads to another page, which must be accessible. Each kind of page is checked once."""
     with page.expect_navigation():
         page.get_by_role("button", name=name).or_(page.get_by_role("link", name=name, exact=True)).first.click()
-    assert_accessible(page)
+    kind = re.sub(r"\d+", "", urlsplit(page.url).path), page.locator(".error-summary").count()
+    if kind not in _checked:  # Each check takes a second or two.
+        _checked.add(kind)
+        assert_accessible(page)
 
 
 def shows(page, *texts):

@@ -143,7 +143,7 @@ def test_a_double_click_sends_one_order_a_day_which_is_then_changed_and_withdraw
     press(page, "Senden")
 
     page.goto(f"/activations/?q={plant(7)}")
-    expect(page.locator("tbody tr")).to_have_text([re.compile("v3.*zurückgezogen", re.S), re.compile("00:00–01:00")])
+    expect(page.locator("tbody tr")).to_have_text([re.compile(f"v{n}.*zurückgezogen", re.S) for n in (2, 3)])
 
 
 def test_the_long_days_grid_takes_a_pasted_column_and_the_chart_follows(page):
@@ -241,7 +241,7 @@ def test_allocation_records_are_decided_in_bulk_and_sent(page):
     press(page, "Entschiedene senden")
     press(page, "Senden")
 
-    shows(page, "DEMO-BELEG-4", "zugestellt")
+    shows(page, "DEMO-BELEG-4", "liegt im Ausgangsordner")
 
 
 def test_the_screens_switch_to_english(page):

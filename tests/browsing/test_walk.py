@@ -13,6 +13,7 @@ from tests.builders.acknowledgement import ack
 from tests.builders.parties import ANB, AREA, DP, EIV, LF, SUPPLIER_GROUP, VNB, resource_id
 from tests.builders.stammdaten import location, unit
 from tests.market_fixture import PASSWORD
+from tests.migrated import migrated_template
 from tests.processes import Installation, wait_for
 from tests.services import postgres_database
 
@@ -30,7 +31,7 @@ CONTROL = {"Steuerbarkeit (Fixierung)": "Z02", "Einheit der Steuerbarkeit": "P1"
 def portal(request):
     with ExitStack() as stack:
         embedded = request.param.startswith("SQLite")
-        settings = {} if embedded else {"RD2_DATABASE_URL": stack.enter_context(postgres_database())}
+        settings = {} if embedded else {"RD2_DATABASE_URL": stack.enter_context(postgres_database(migrated_template()))}
         portal = stack.enter_context(Installation(**settings))
         portal.set_up("ANB")
         portal.python(CLERK)

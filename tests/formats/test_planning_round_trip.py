@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from activation.planning import entries
+from activation.planning import packing
 from rd2portal.formats import planning, versions
 from rd2portal.formats.days import QUARTER_HOUR, Period
 from rd2portal.formats.findings import NotExpressible
@@ -144,7 +144,7 @@ def test_a_document_is_valid_and_read_as_it_was_written_and_stored(format, data)
     assert open_message(content).schema_findings() == []
     assert read(content) == value
     kept = tuple(replace(series, origin=None, original_series_id=None) for series in value.series)
-    assert entries.unpack(entries.pack(value.series)) == kept
+    assert packing.unpack(packing.pack(value.series)) == kept
 
 
 def test_a_field_that_the_format_has_no_place_for_is_refused():

@@ -10,6 +10,7 @@ from tests.builders.activation import PLANNING, SG, order
 from tests.builders.others import status_request
 from tests.builders.parties import ANB, DP, EIV, UENB, VNB
 from tests.builders.stammdaten import aggregates, enriched, group, resource
+from tests.migrated import migrated_template
 from tests.processes import MP, Installation, wait_for
 from tests.services import postgres_database
 
@@ -51,7 +52,7 @@ def test_serve_answers_a_dropped_file_and_ends_cleanly_when_asked():
 
 
 def test_sending_succeeds_while_the_broker_is_down_and_the_document_leaves_once_it_is_back():
-    with postgres_database() as url, Installation(RD2_DATABASE_URL=url) as portal:
+    with postgres_database(migrated_template()) as url, Installation(RD2_DATABASE_URL=url) as portal:
         redis = portal.use_redis()
         portal.set_up("ANB")
         portal.celery("worker", "--concurrency", "1")

@@ -10,6 +10,7 @@ from tests.builders.activation import order
 from tests.builders.parties import ANB, EIV2, NB2, UENB, resource_id
 from tests.builders.stammdaten import enriched, resource, unit
 from tests.market_fixture import OutboxFile
+from tests.migrated import migrated_template
 from tests.processes import Installation, wait_for
 from tests.services import postgres_database
 from tests.stammdaten.conftest import JUNE, SR1, SR2, later
@@ -47,7 +48,7 @@ def drop_outages(portal, numbers):
 
 
 def test_on_postgresql_and_celery_nobody_misses_a_version_while_agents_and_operators_change():
-    with postgres_database() as url, Installation(RD2_DATABASE_URL=url) as portal:
+    with postgres_database(migrated_template()) as url, Installation(RD2_DATABASE_URL=url) as portal:
         portal.use_redis()
         portal.set_up("DP")
         portal.celery("worker", "--concurrency", "3")

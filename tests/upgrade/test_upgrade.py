@@ -29,7 +29,7 @@ def test_the_timeline_the_outcomes_and_the_plans_are_built_from_what_was_stored(
         [SECOND, "10:00–12:30", 60, "rejected"],
         [TOLERATED, "14:00–15:00", 30, "holds"],
     ]
-    assert upgraded["outcomes"] == ["underway", "rejected", "queued"]
+    assert upgraded["outcomes"] == ["accepted", "rejected", "queued"]
     assert upgraded["plans"] == [[WIND, "2.750"]]
 
 

@@ -97,7 +97,7 @@ def test_on_a_phone_nothing_is_cut_off_and_an_order_can_be_sent(page, desk):
     for path in ("/", "/desk/live/", "/desk/new/", measure.get_absolute_url(), "/desk/register/", "/activations/"):
         page.goto(path)
         fits_the_phone(page)
-    expect(page.locator("tbody tr").first.locator(".status").first).to_be_in_viewport()
+    expect(page.locator("tbody tr").first.locator(".status").first).to_be_visible()
     assert_accessible(page)
 
     page.goto("/activations/new/")

@@ -62,7 +62,7 @@ class MeasureForm(forms.Form):
     where = forms.ChoiceField(label=_("Netzbereich"))
     value = GermanDecimalField(label=_("Bedarf"), max_digits=9, decimal_places=3, min_value=0)
     unit = forms.ChoiceField(
-        label=_("Als"), choices=[(LESS, _("MW weniger")), (LEVEL, _("% Stufe, höchstens")), (MORE, _("MW mehr"))]
+        label=_("Als"), choices=[(LESS, _("MW weniger")), (LEVEL, _("Prozent höchstens (Stufe)")), (MORE, _("MW mehr"))]
     )
     end = forms.CharField(
         label=_("Bis oder Dauer"), max_length=20, widget=forms.TextInput({"placeholder": "18:00 / 2 h"})
