@@ -4,6 +4,7 @@ import gc
 import os
 
 import pytest
+from django.core.cache import cache
 from django.db import connection
 from django.utils import timezone
 from hypothesis import settings as hypothesis_settings
@@ -17,14 +18,25 @@ pytest_plugins = ["tests.browser"]
 gc.set_threshold(20_000)  # The default of 700 has the collector run all the time.
 # These run first, so that no worker is left alone with one of them at the end.
 LONGEST = ("test_routes", "test_day", "test_walk", "test_chaos", "test_running", "test_deployment", "test_backup")
+# These are slow, and vary values rather than queries.
+ON_ONE_DATABASE = (
+    *(f"tests/activation/test_{name}.py" for name in ("composing", "deriving", "followups", "sheets")),
+    *("tests/activation/timeline/test_stateful.py", "tests/desk/test_proposal.py", "tests/desk/test_storm.py"),
+    *("tests/planning/test_sheets.py", "tests/planning/test_steps.py", "tests/cascade/test_two_installations.py"),
+)
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    seen = set()
     for item in items:
         uses_database = item.get_closest_marker("django_db") or {"db", "transactional_db"} & {*item.fixturenames}
         if uses_database and not {"browser", "demo"} & {*item.fixturenames}:
             item.add_marker("database")
+            function = item.nodeid.partition("[")[0]
+            if function not in seen and not function.startswith(ON_ONE_DATABASE):
+                item.add_marker("on_both")
+            seen.add(function)
     items.sort(key=lambda item: item.path.stem not in LONGEST)
 
 
@@ -54,6 +66,7 @@ def django_db_keepdb():
 @pytest.fixture
 def transactional_db(transactional_db):
     yield
+    cache.clear()  # Its table is no model's, so it is not emptied with the others.
     if connection.vendor == "sqlite":  # Emptying the database deletes the audit log's rows; the trigger returns after.
         with connection.cursor() as cursor:
             cursor.execute("DROP TRIGGER IF EXISTS audit_no_delete")

@@ -84,7 +84,8 @@ class Market:
     def collect(self):
         """Take what lies in the outboxes."""
         names = {mp_id: name for name, mp_id in MP.items()}
-        paths = sorted(self.folder.glob("outbox/*/*.xml"), key=lambda path: path.stat().st_mtime_ns)
+        # While a test's clock stands still, all files have the same time.
+        paths = sorted(self.folder.glob("outbox/*/*.xml"), key=lambda path: (path.stat().st_mtime_ns, path.name))
         files = [
             OutboxFile(names.get(path.parent.name, path.parent.name), path.name, path.read_bytes()) for path in paths
         ]

@@ -12,7 +12,6 @@ from activation.curves import Curve
 from activation.models import Activation, Draft
 from activation.pages import clock
 from activation.parties import PLANNED_VALUES
-from activation.planning.reading import order_warnings
 from activation.process_steps import Way, rated_power_of, resources_in
 from activation.timeline.folding import cells_of, position_of
 from rd2portal.exchange.handlers import Incoming
@@ -45,7 +44,6 @@ def advise(draft: Draft, way: Way, now: datetime) -> Iterator[Finding]:
         if not has_measure:
             yield rules.HAS_MEASURE.finding(("series", 0, "quantities"), resource=draft.resource)
         yield from _rivals(draft, way)
-    yield from order_warnings.warnings(draft, way, now)
     if draft.corrects_past and draft.replaces_id:
         yield rules.CORRECTS_PAST.finding(resource=draft.resource)
     if way.takes_transfers and has_measure:

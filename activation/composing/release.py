@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 from uuid import UUID
@@ -41,6 +42,7 @@ from rd2portal.market.errors import NotConformant, Outdated, Refused
 
 SENT = Action("activation.sent", gettext_lazy("Abrufentwurf abgeschickt"))
 
+_ByDraft = Mapping[int, Sequence[Finding]]
 _PREFIXES = {codes.ORDER: "ACO", codes.RESPONSE: "ACR", codes.UPDATE: "AAR"}
 
 
@@ -61,8 +63,13 @@ def preview_draft(*, actor: Actor, draft_id: int, now: datetime) -> DraftPreview
     return preview(Draft.objects.permitted(actor).get(pk=draft_id), now)
 
 
-def preview(draft: Draft, now: datetime, directory: Directory | None = None) -> DraftPreview:
-    """Everything that the receiver would object to, as far as the owner's books can tell."""
+def preview(
+    draft: Draft, now: datetime, directory: Directory | None = None, against_plans: _ByDraft | None = None
+) -> DraftPreview:
+    """Everything that the receiver would object to, as far as the owner's books can tell.
+
+    `against_plans` are the warnings from planning data, where those of many drafts were worked out at once.
+    """
     freezing.refresh(draft, now)
     directory = directory or Directory()
     way = way_of(draft, now, directory)
@@ -73,12 +80,24 @@ def preview(draft: Draft, now: datetime, directory: Directory | None = None) -> 
     else:
         unknown = rules.AREA_KNOWN.finding(("series", 0, "connecting_area"), resource=draft.resource)
         written = sending.Preview(b"", [unknown])
-    ours = weigh([*assessment.findings, *advise(draft, way, now)], directory.severities)
+    if against_plans is None:
+        against_plans = _against_plans([draft], directory, now)
+    advice = [*advise(draft, way, now), *against_plans.get(draft.pk, ())]
+    ours = weigh([*assessment.findings, *advice], directory.severities)
     # Where the file's own check has faulted a field already, it is the same mistake in other words.
     faulted = {finding.field for finding in written.findings if finding.is_error}
     findings = written.findings + [finding for finding in ours if finding.field not in faulted]
     findings.sort(key=lambda finding: not finding.is_error)
     return DraftPreview(way=way, document=value, content=written.content, findings=findings, assessment=assessment)
+
+
+def _against_plans(drafts: Sequence[Draft], directory: Directory, now: datetime) -> _ByDraft:
+    ordering = []
+    for draft in drafts:
+        if not draft.only_ends:
+            with suppress(Refused):  # Its own preview names the cause.
+                ordering.append((draft, way_of(draft, now, directory)))
+    return order_warnings.of_each(ordering, now)
 
 
 def send_draft(
@@ -125,9 +144,10 @@ class ActivationFlow(Drafts):
 
     def check(self, actor: Actor, drafts: Sequence[Draft], now: datetime) -> Review:
         directory, lines, composable = Directory(), [], []
+        against_plans = _against_plans(drafts, directory, now)
         for draft in drafts:
             try:
-                checked = preview_to_send(draft, directory, now)
+                checked = preview_to_send(draft, directory, now, against_plans)
             except Refused as refusal:
                 lines.append(Line(draft=draft, title=str(draft), gist=_gist(draft), refusal=str(refusal)))
                 continue
@@ -157,11 +177,11 @@ class ActivationFlow(Drafts):
         measures: dict[UUID, list[Draft]] = defaultdict(list)
         for draft in unsent:
             measures[draft.batch].append(draft)
-        parcels = []
+        parcels, against_plans = [], _against_plans(unsent, directory, now)
         for days in measures.values():
             documents, warnings = [], list(together)
             for draft in sorted(days, key=lambda draft: draft.day):
-                checked = preview_to_send(draft, directory, now)
+                checked = preview_to_send(draft, directory, now, against_plans)
                 documents.append(_send(draft, checked, actor, now))
                 warnings += checked.findings
             parcels.append(Parcel(documents, [draft.pk for draft in days], warnings))
@@ -196,10 +216,12 @@ def _clash(drafts: Sequence[Draft]) -> str:
     return ""
 
 
-def preview_to_send(draft: Draft, directory: Directory, now: datetime) -> DraftPreview:
+def preview_to_send(
+    draft: Draft, directory: Directory, now: datetime, against_plans: _ByDraft | None = None
+) -> DraftPreview:
     """The preview of a draft that nothing has overtaken. Raises Refused for any other."""
     _require_up_to_date(draft)
-    composed = preview(draft, now, directory)
+    composed = preview(draft, now, directory, against_plans)
     if composed.conformant and draft.replaces and draft.replaces.peer != composed.way.receiver.mp_id:
         raise Refused(_("Die vorige Version ging an einen anderen Empfänger. Bitte einen neuen Abruf anlegen."))
     return composed

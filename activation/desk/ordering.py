@@ -38,8 +38,11 @@ def rehearse(step: Step, parts: Sequence[Part], *, actor: Actor, now: datetime) 
         drafts, refusals = _draft(step, parts, actor, now)
         review = release.FLOW.check(actor, [draft for _part, draft in drafts], now)
         transaction.set_rollback(True)
+    # What the orders do between them is no single plant's fault, so none is left out for it.
+    shared = [Remark(False, each.message.de, each.message.en) for each in review.findings]
     for line in review.lines:
         code = line.draft.resource
+        remarks[code] += shared
         remarks[code] += [Remark(each.is_error, each.message.de, each.message.en) for each in line.findings]
         if line.refusal:
             refusals[code] = line.refusal

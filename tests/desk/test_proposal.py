@@ -12,7 +12,7 @@ from activation.desk.values import Pin
 from activation.models import Activation, Draft
 from rd2portal.market.errors import Refused
 from tests.builders import others
-from tests.builders.parties import resource_id
+from tests.builders.parties import VNB, resource_id
 from tests.desk.world import ON_THE_DAY, code, mw, plant, powers, verdicts
 
 
@@ -180,3 +180,13 @@ def test_a_refusal_names_its_cause_and_leaves_nothing(desk, given, cause):
         desk.propose(**given)
 
     assert not Measure.objects.exists()
+
+
+def test_a_constraint_that_the_orders_break_only_together_is_shown_with_the_proposal(desk):
+    desk.has(plant(1, "4"), plant(2, "4"))
+    constraint = others.constraint(VNB, resources=(code(1), code(2)), **ON_THE_DAY)  # Each acts with 0.4.
+    desk.receives(constraint.replace(b'Direction v="A01"', b'Direction v="A02"', 1).replace(b"12.5", b"2"), "VNB")
+
+    alone, together = (desk.propose(need).choices.filter(taken=True).first().remarks for need in ("4", "8"))
+
+    assert alone == [] and "by an estimated 3.2 MW, and 2 MW are allowed" in str(together)

@@ -29,7 +29,8 @@ def send(planners, draft):
 
 def warnings(planners, draft):
     now = planners.clock.now
-    return {each.rule: each.message.en for each in order_warnings.warnings(draft, way_of(draft, now), now)}
+    found = order_warnings.of_each([(draft, way_of(draft, now))], now)[draft.pk]
+    return {each.rule: each.message.en for each in found}
 
 
 def test_a_limit_above_the_plan_and_a_plant_that_is_out_draw_warnings(planners):

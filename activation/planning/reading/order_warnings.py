@@ -27,15 +27,10 @@ from stammdaten.queries import facts_of
 _ESTIMATED = Text("geschätzt ", "an estimated ")
 
 
-def warnings(draft: Draft, way: Way, now: datetime) -> list[Finding]:
-    """A limit above the plan, a plant that is out, and a constraint that this order breaks with those in force."""
-    return of_each([(draft, way)], now)[draft.pk]
-
-
 def of_each(pairs: Sequence[tuple[Draft, Way]], now: datetime) -> dict[int, list[Finding]]:
-    """The `warnings` of many drafts, by their keys, reading each day once.
+    """By draft: a limit above the plan, a plant that is out, and a constraint that it breaks with the orders in force.
 
-    Where several resources are ordered on one day, their constraints are left to `together`.
+    Each day is read once. Where several resources are ordered on one day, their constraints are left to `together`.
     """
     facts = {draft.pk: way.facts for draft, way in pairs}
     found: dict[int, list[Finding]] = {pk: [] for pk in facts}

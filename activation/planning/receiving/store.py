@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db import connection
 from django.db.models import F
@@ -103,7 +103,7 @@ def reports_of(document: Document) -> ReportQuerySet:
 def _holding_reports(document: Document) -> list[Report]:
     def load(rows: DocumentQuerySet) -> dict[str, list[Report]]:
         found = defaultdict(list)
-        reports = Report.objects.filter(document__in=rows.values("pk"), current=True)
+        reports: Any = Report.objects.filter(document__in=rows.values("pk"), current=True)
         for report in reports.annotate(received_id=F("document__document_id")):
             found[report.received_id].append(report)
         return found

@@ -5,6 +5,7 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 from django.db import connection
 from django.db.models import F, Max
@@ -72,7 +73,8 @@ def of(original: Document) -> dict[str, Copy]:
         last = forwards.values("parent__document_id", "peer").annotate(last=Max("pk")).values("last")
         rows = Document.objects.filter(pk__in=last).only("peer", "document_id", "version", "parent", "routing")
         found: dict[str, dict[str, Copy]] = defaultdict(dict)
-        for row in rows.annotate(original_id=F("parent__document_id")).order_by("pk"):
+        named: Any = rows.annotate(original_id=F("parent__document_id"))
+        for row in named.order_by("pk"):
             found[row.original_id][row.peer] = Copy.of(row)
         return found
 
