@@ -8,7 +8,8 @@ from activation.planning.models import Report
 from rd2portal.exchange.models import Document
 from rd2portal.formats.message import strict_findings
 from rd2portal.market.errors import Refused
-from tests.planning.conftest import CLUSTER, GROUP, PLANNED, WIND, at, numbers
+from tests.planning.conftest import CLUSTER, DAY, GROUP, PLANNED, WIND, at, numbers
+from tests.processes import MP, Installation
 
 FORECAST = {"PROD": "2", "+RDV": "0", "-RDV": "2"}
 PLAN = FORECAST | {"Pmax": "3", "Pmin": "0.5", "+RDA": "0", "-RDA": "0", "+PRL": "0.1", "Pdar wind": "3"}
@@ -83,28 +84,43 @@ def test_the_receiver_reads_what_was_meant(planners):
     assert (delta.quantities[0], delta.status, delta.requester.mp_id) == (0, "Z06", planners.partners["ANB"].mp_id)
 
 
+READ_THE_PLAN = f"""
+from datetime import date
+from activation.planning.reading.in_force import plans
+from rd2portal.market.models import Partner
+plan = plans(Partner.objects.get(hosted=True).pk, ["{CLUSTER}"], date.fromisoformat("{DAY}"))["{CLUSTER}"]
+print(sum(plan.get("-RDV")))
+"""
+
+
 def test_two_installations_exchange_them_through_their_folders(planners):
-    """Each is hosted only while it works, so that every file and ACK leaves through an outbox."""
+    """The second hosts the upstream operator. It hears from the data provider, and straight from the operator."""
     market = planners.market
+    master_data = Document.objects.with_content().filter(owner=market["DP"], peer=MP["VNB"], format="Stammdaten")
+    files = [("DP", each.file_name, each.content) for each in master_data.filter(direction="out").order_by("pk")]
     planners.set("ANB", without_data_provider=True)
-    market.host("ANB")
-    sent, files = [], []
-    for draft in list(operators_drafts(planners)):
-        sent += [each for each in planners.send(draft) if each.peer == market["VNB"].mp_id]
-        files += [file for file in planners.files if file.receiver == "VNB"]
+    market.host("EIV", "DP", "ANB")
+    for draft in [*operators_drafts(planners), *agents_drafts(planners)]:
+        sender = "ANB" if draft.owner_id == market["ANB"].pk else "DP"
+        planners.send(draft)
+        files += [(sender, file.name, file.content) for file in planners.files if file.receiver == "VNB"]
+    sent = Document.objects.filter(peer=MP["VNB"], direction="out", status="delivered")
+    keys = list(sent.values_list("pk", flat=True))
 
-    market.host("VNB")
-    for file in files:
-        market.drop("ANB", file.content, name=file.name)
-    market.process()
-    acks = market.collect()
-    market.host("ANB")
-    for ack in acks:
-        market.drop("VNB", ack.content, name=ack.name)
+    with Installation() as neighbour:
+        neighbour.set_up("VNB")
+        for sender, name, content in files:
+            neighbour.drop(sender, name, content)
+        neighbour.run("process")
+        for sender in ("ANB", "DP"):
+            for path in neighbour.outbox(sender):
+                market.drop("VNB", path.read_bytes(), name=path.name)
+        assert Decimal(neighbour.python(READ_THE_PLAN)) == 96 * 2
     market.process()
 
-    assert [Document.objects.get(pk=each.pk).status for each in sent] == ["accepted"] * 12
-    assert planners.outlook("VNB", CLUSTER).planned("-RDV") == numbers((96, "2"))
+    answered = Document.objects.filter(pk__in=keys)
+    assert {each.status for each in answered} == {"accepted"}
+    assert {each.document_type for each in answered} == {"A14", "Z08", "Z09", "Z05", "B15", "A80", "A76", "A67"}
 
 
 REFUSED = [
