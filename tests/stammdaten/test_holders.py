@@ -7,9 +7,6 @@ from decimal import Decimal
 import pytest
 
 from rd2portal.exchange.models import Document
-from rd2portal.formats.days import Period
-from rd2portal.formats.elements.lexical import write_period
-from rd2portal.formats.message import check
 from rd2portal.market.models import Partner
 from stammdaten.keeping.corrections import correct_owner
 from stammdaten.models import Resource
@@ -17,58 +14,8 @@ from tests.builders import others
 from tests.builders.activation import DAY, order, response, schedule
 from tests.builders.parties import ANB, DP, EIV2, LF, LF2, NB2, UENB, VNB
 from tests.builders.stammdaten import aggregates, balance_groups, cluster, ending, enriched, reduced, resource, unit
-from tests.stammdaten.conftest import JULY, JUNE, MAY, NOW, SR1, SR2, later, objection
-
-MOVED = (ANB, NB2, UENB)
-PLANNING, OUTAGE = "PlannedResourceScheduleDocument", "Unavailability_MarketDocument"
-
-
-def send(market, sender, document):
-    """What each partner gets, in order. The file must be accepted, and all that leaves must pass the checks."""
-    market.drop(sender, document)
-    market.process()
-    got = {}
-    for file in market.collect():
-        assert check(file.content, now=datetime.now(UTC)).accepted, file.content
-        if file.is_ack:
-            assert file.codes == ["A01"], file.content
-        else:
-            got.setdefault(file.receiver, []).append(file)
-    assert not Document.objects.filter(status__in=("held", "failed", "queued"))
-    return got
-
-
-def change(market, *plants, day=JUNE):
-    return send(market, "ANB", enriched(*plants, **later(day)))
-
-
-def formats(files):
-    return sorted(file.message.format for file in files)
-
-
-def limits(file):
-    """An order's values in the quarter hours that have a measure."""
-    (series,) = file.value.series
-    return {reason.position: series.quantities[reason.position - 1] for reason in series.interval_reasons}
-
-
-def values(file):
-    """By resource, the different values of its series."""
-    return {
-        series.find("ResourceObject").get("v"): list(dict.fromkeys(each.get("v") for each in series.iter("Qty")))
-        for series in file.message.root
-        if series.tag.endswith("TimeSeries")
-    }
-
-
-def identity(file):
-    return file.value.document_id, file.value.version
-
-
-def costs(first, last, **header):
-    one_day = write_period(Period.of_day(first))
-    whole = write_period(Period(Period.of_day(first).start, Period.of_day(last).end))
-    return others.costs(day=first, **header).replace(one_day.encode(), whole.encode())
+from tests.stammdaten.conftest import JULY, JUNE, MAY, NOW, SR1, SR2, later
+from tests.stammdaten.sequences import MOVED, OUTAGE, PLANNING, change, costs, formats, identity, limits, send, values
 
 
 def test_after_a_handover_the_new_agent_has_the_order_and_the_former_is_released_by_the_next_version(plants):
@@ -352,58 +299,3 @@ def test_correcting_a_wrong_agent_hands_the_right_one_its_order(plants):
     plants.process()
 
     assert [(file.receiver, limits(file)[41]) for file in plants.collect()] == [("EIV2", Decimal(30))]
-
-
-BREACHES = {
-    "a withdrawn ID": (
-        [others.outage(), others.outage(version=2, withdrawn=True), others.outage(version=3)],
-        ("Z14", "versions.id-withdrawn"),
-    ),
-    "a dropped plan": (
-        [others.planning(resources=(SR1, SR2)), others.planning(version=2)],
-        ("Z16", "versions.series-stays"),
-    ),
-    "dropped costs": ([others.costs(resources=(SR1, SR2)), others.costs(version=2)], ("Z16", "versions.series-stays")),
-    "another type": ([others.outage(), others.outage(version=2, document_type="A76")], ("Z16", "versions.type-stays")),
-    "another plant": (
-        [others.outage(), others.outage(version=2, units=[(SR2, SR2)])],
-        ("Z16", "versions.resource-stays"),
-    ),
-}
-
-
-@pytest.mark.parametrize(("versions", "expected"), BREACHES.values(), ids=BREACHES)
-def test_a_version_that_breaks_a_confirmed_rule_is_rejected(plants, versions, expected):
-    for content in versions[:-1]:
-        send(plants, "EIV", content)
-
-    assert objection(plants, "EIV", versions[-1]) == expected
-
-
-def test_what_is_unconfirmed_across_versions_only_warns(plants):
-    send(plants, "EIV", others.planning())
-
-    send(plants, "EIV", others.planning(version=3, day=JULY))
-
-    warned = {finding.rule for finding in Document.objects.get(direction="in", version=3).findings}
-    assert {"versions.no-gap", "versions.day-stays", "stammdaten.usual-sender"} <= warned
-
-
-def test_the_series_of_a_plant_that_has_changed_hands_may_go_or_be_zeroed_but_not_go_on(plants):
-    both = {"resources": (SR1, SR2)}
-    send(plants, "EIV", others.planning(**both))
-    change(plants, resource(2, dispatch_agent=EIV2))
-
-    assert objection(plants, "EIV", others.planning(version=2, **both)) == ("Z15", "stammdaten.agent-reports")
-    send(plants, "EIV", others.planning(version=2, quantity="0.000", **both))
-    (last,) = send(plants, "EIV", others.planning(version=3))["VNB"]
-    assert values(last) == {SR1: ["2.750"], SR2: ["0.000"]}
-
-
-def test_costs_may_begin_before_the_plant_and_reach_the_operators_of_their_whole_period(plants):
-    change(plants, resource(operators=MOVED, suppliers=(LF,)), day=JULY)
-
-    got = send(plants, "EIV", costs(date(2026, 1, 1), date(2026, 12, 31), created_at=datetime(2026, 4, 1, tzinfo=UTC)))
-
-    assert sorted(got) == ["ANB", "NB2", "UENB", "VNB"]
-    assert objection(plants, "EIV", costs(date(2026, 1, 1), date(2026, 4, 30), document_id="EARLY"))[0] == "Z13"

@@ -14,7 +14,7 @@ from tests.migrated import migrated_template
 from tests.processes import Installation, wait_for
 from tests.services import postgres_database
 from tests.stammdaten.conftest import JUNE, SR1, SR2, later
-from tests.stammdaten.test_holders import OUTAGE, limits
+from tests.stammdaten.sequences import OUTAGE, limits
 
 HANDED_OVER, MOVED = range(1, 101), range(101, 121)
 _COUNTS = """
