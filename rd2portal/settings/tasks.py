@@ -6,10 +6,12 @@ from rd2portal.settings.environment import env
 
 CELERY_BROKER_URL = env.str("RD2_BROKER_URL", "") or "memory://localhost"
 EMBEDDED_BROKER = CELERY_BROKER_URL.startswith("memory://")
+# With `ack_emulation`, a worker that holds a message when Redis crashes fails to put it back, and ends (Celery 5.7).
+# The sweep makes up for a lost message anyway.
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = (
     {"polling_interval": 0.02}
     if EMBEDDED_BROKER
-    else {"socket_timeout": 5, "socket_connect_timeout": 1, "max_retries": 0}
+    else {"socket_timeout": 5, "socket_connect_timeout": 1, "max_retries": 0, "ack_emulation": False}
 )
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
