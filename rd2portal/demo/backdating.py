@@ -2,9 +2,11 @@
 
 from datetime import datetime
 
-from activation import books
+from activation import books, rules
 from activation.models import Activation
 from rd2portal.exchange.models import Document
+
+_BY_THE_REAL_CLOCK = (rules.IN_THE_PAST.id, rules.SHORT_NOTICE.id)
 
 
 def backdate(first_document: int, then: datetime) -> None:
@@ -17,3 +19,6 @@ def backdate(first_document: int, then: datetime) -> None:
     activations.update(issued_at=then)
     activations.exclude(arrived_at=None).update(arrived_at=then)
     books.settle_all(activations)
+    for document in documents.exclude(stored_findings=None):
+        document.set_findings(finding for finding in document.findings if finding.rule not in _BY_THE_REAL_CLOCK)
+        document.save(update_fields=["stored_findings"])

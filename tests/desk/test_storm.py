@@ -8,6 +8,7 @@ from activation.desk.models import Measure
 from activation.desk.standing import standing_of
 from activation.models import OrderedSpan
 from rd2portal.demo import cast, storm
+from rd2portal.exchange.models import Document
 from tests.clock import clock  # noqa: F401
 
 
@@ -17,6 +18,7 @@ def assert_storm(town, now):
     assert running.values("resource").distinct().count() >= 12
     assert {"holds", "pending", "rejected"} == set(running.values_list("state", flat=True))
     assert running.filter(deviates=True).count() == 1
+    assert not [each for each in Document.objects.all() if "in-the-past" in str(each.stored_findings)]
     assert spans.at_plant().at(now - timedelta(minutes=110)).exists()
     assert [bool(standing_of(each, now).missing) for each in Measure.objects.unfinished(now).order_by("pk")][1:] == [
         True,
