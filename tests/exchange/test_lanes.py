@@ -11,7 +11,7 @@ import pytest
 from django.db import OperationalError, connection, transaction
 from django.utils import timezone
 
-from rd2portal.exchange import actions, work
+from rd2portal.exchange import actions, patience, work
 from rd2portal.exchange.channels import vault
 from rd2portal.exchange.channels.base import Arrival
 from rd2portal.exchange.channels.models import Channel
@@ -275,8 +275,10 @@ def change_of_agent():
     return enriched(resource(1, dispatch_agent=EIV2), document_id="CHANGE")
 
 
-def test_an_order_waits_for_master_data_about_its_resource_and_other_orders_do_not(plants):
+@pytest.mark.parametrize("seconds", [0, 90, -90], ids=["at once", "after an outage", "on a clock that is behind"])
+def test_an_order_waits_for_master_data_about_its_resource_and_other_orders_do_not(plants, time_machine, seconds):
     rows = put(ANB, change_of_agent(), order_for(1, "WAITS"), order_for(2, "PASSES"))
+    time_machine.move_to(timezone.now() + timedelta(seconds=seconds))
 
     work.take_in(MP["ANB"], "urgent")
     assert statuses(*rows) == ["received", "received", "accepted"]
@@ -286,7 +288,8 @@ def test_an_order_waits_for_master_data_about_its_resource_and_other_orders_do_n
     assert (forward_of("WAITS").peer, forward_of("PASSES").peer) == (EIV2.mp_id, EIV.mp_id)
 
 
-def test_an_order_waits_for_a_minute_at_most_and_not_for_later_master_data(plants, time_machine):
+def test_an_order_waits_for_a_minute_at_most_and_not_for_later_master_data(plants, time_machine, monkeypatch):
+    monkeypatch.setattr(patience, "LEAST_WATCH_SECONDS", 0)
     rows = put(ANB, order_for(1, "EARLIER"), change_of_agent(), order_for(1, "WAITS"))
 
     for seconds, expected in ((55, "received"), (60, "accepted")):
@@ -335,12 +338,16 @@ def test_an_order_takes_its_master_data_along(market, queued):
     assert [file.value.document_id for file in market.collect()] == ["CHANGE", "FOLLOWS", "FREE"]
 
 
-def test_an_order_waits_a_minute_for_master_data_that_another_worker_is_sending(market, queued, time_machine):
+def test_an_order_waits_a_minute_for_master_data_that_another_worker_is_sending(queued, time_machine, monkeypatch):
     with another_worker_on(f"out {MP['DP']} bulk"):
         work.dispatch(MP["DP"], "urgent")
         assert statuses(*queued) == ["queued", "exported", "delivered"]
 
         time_machine.move_to(timezone.now() + timedelta(seconds=60))
+        work.dispatch(MP["DP"], "urgent")
+        assert statuses(*queued) == ["queued", "exported", "delivered"]
+
+        monkeypatch.setattr(patience, "LEAST_WATCH_SECONDS", 0)
         work.dispatch(MP["DP"], "urgent")
         assert statuses(*queued) == ["queued", "delivered", "delivered"]
 

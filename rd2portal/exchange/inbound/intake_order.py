@@ -6,17 +6,17 @@ the other bulk work; and a file that has killed a worker goes last.
 
 import re
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import lru_cache
 from itertools import islice
 
 from django.db.models import Q
 
 from rd2portal.exchange.models import Document, DocumentQuerySet, Lane, Status
+from rd2portal.exchange.patience import has_waited_enough
 from rd2portal.formats.files.parsing import as_text
 from rd2portal.formats.versions import ACKNOWLEDGEMENT, ACTIVATION, STAMMDATEN
 
-LONGEST_WAIT = timedelta(minutes=1)  # Of an activation for master data, on the way in and on the way out.
 _BATCH_FILES = 250
 _BATCH_BYTES = 2_000_000
 # A file whose batch has broken off is taken alone. If that breaks off too, the file is the likely cause.
@@ -92,10 +92,13 @@ def _in_turn(waiting: DocumentQuerySet, master_data: list[Document], now: dateti
 
 def _awaited(row: Document, master_data: list[Document], now: datetime) -> int:
     """The key of the latest of these master data that the file waits for, or 0."""
-    if not master_data or row.format != ACTIVATION or abs(now - row.recorded_at) >= LONGEST_WAIT:
+    if not master_data or row.format != ACTIVATION:
         return 0
     earlier = (each for each in master_data if each.pk < row.pk)
-    return max((each.pk for each in earlier if not _codes(each).isdisjoint(_codes(row))), default=0)
+    latest = max((each.pk for each in earlier if not _codes(each).isdisjoint(_codes(row))), default=0)
+    if latest and has_waited_enough(row.pk, since=row.recorded_at, now=now):
+        return 0
+    return latest
 
 
 def _codes(row: Document) -> frozenset[str]:

@@ -10,8 +10,8 @@ from datetime import datetime
 from itertools import islice
 
 from rd2portal.exchange import links, restoring
-from rd2portal.exchange.inbound.intake_order import LONGEST_WAIT
 from rd2portal.exchange.models import UNDELIVERED, Document, DocumentQuerySet, Lane, Mention, Status
+from rd2portal.exchange.patience import has_waited_enough
 from rd2portal.formats.versions import ACTIVATION, STAMMDATEN
 
 _BATCH_FILES = 250
@@ -125,11 +125,9 @@ def _waiting_activations(peer: str, now: datetime) -> set[int]:
     followers = _master_data_before(peer)
     if not followers or links.failing(peer, Lane.BULK):
         return set()
-    recent = Document.objects.filter(
-        status=Status.EXPORTED,
-        peer=peer,
-        lane=Lane.URGENT,
-        exported_at__gt=now - LONGEST_WAIT,
-        exported_at__lt=now + LONGEST_WAIT,
-    )
-    return followers.keys() & recent.values_list("pk", flat=True)
+    exported = Document.objects.filter(status=Status.EXPORTED, peer=peer, lane=Lane.URGENT)
+    return {
+        pk
+        for pk, since in exported.values_list("pk", "exported_at")
+        if pk in followers and since and not has_waited_enough(pk, since=since, now=now)
+    }
