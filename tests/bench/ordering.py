@@ -136,7 +136,7 @@ def relieve(megawatts):
             step = starting.start_measure(
                 owner=owner, selection=starting.Selection(), cause="congestion", **wanted, **given
             )
-        with _timed(seconds, "of which the choice"):
+        with _timed(seconds, "the choice alone"):
             proposing.propose(step, given["now"], {})
         with _timed(seconds, "sending"):
             sent = steps.send(step_id=step.pk, **given)
