@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from activation.planning.models import GridPoint
-from tests.browsing.steps import field, fill, order, press, send, shows
+from tests.browsing.steps import fill, order, press, send, shows
 from tests.planning.conftest import CLUSTER, DAY, PLANNED, SECOND, WIND, numbers
 
 
@@ -17,10 +17,9 @@ def page_of(page_for, planners):
 
 def start(page, document_type, values):
     page.goto("/planning/new/")
-    fill(page, {"Art": document_type})
-    for label in values:
-        expect(field(page, label)).to_be_visible()
-    fill(page, values | {"Liefertag": str(DAY)})
+    for label, value in ({"Art": document_type} | values | {"Liefertag": str(DAY)}).items():
+        fill(page, {label: value})
+        expect(page.locator(".htmx-request, .htmx-settling")).to_have_count(0)  # A choice replaces the other fields.
 
 
 def enter(page, *entries):
