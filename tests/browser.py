@@ -10,6 +10,9 @@ from django.db import connections
 AXE = Path(__file__).parent / "static/vendor/axe-core/axe.min.js"
 CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome")
 
+# What htmx logs when leaving a page cuts its request short. Of a request that really fails, Chromium logs an error too.
+_CUT_SHORT = ("htmx:afterRequest", "htmx:sendAbort", "htmx:sendError")
+
 
 @pytest.fixture(scope="session")
 def browser():
@@ -44,7 +47,7 @@ def new_page(browser):
         return page
 
     yield open_page
-    problems = [problem for page in pages for problem in page.problems]
+    problems = [problem for page in pages for problem in page.problems if not problem.startswith(_CUT_SHORT)]
     for page in pages:
         page.context.close()
     assert problems == []
